@@ -1,0 +1,79 @@
+/** A value in PostgreSQL's text form. Everything crosses the driver this way, so nothing is rounded. */
+export type Text = string | null;
+export type TextRow = readonly Text[];
+
+export interface Statement {
+  readonly sql: string;
+  readonly parameters: readonly Text[];
+  /** Keep the statement prepared on its connection, where the server allows that. */
+  readonly prepare?: boolean;
+}
+
+export interface DescribedResult {
+  readonly columns: readonly { readonly name: string; readonly typeId: number }[];
+  readonly rows: readonly TextRow[];
+  readonly affectedRows: number;
+}
+
+export interface SessionOptions {
+  /**
+   * `snapshot` is REPEATABLE READ READ ONLY and `write` is READ COMMITTED. `single` is the caller's
+   * promise to run one read at most, which needs no transaction unless there are settings.
+   */
+  readonly mode: 'single' | 'snapshot' | 'write';
+  /** Settings local to the transaction, such as `role` and `request.jwt.claims`. */
+  readonly settings?: Readonly<Record<string, string>> | undefined;
+  /** A WAL position that the server must have replayed. */
+  readonly after?: string | undefined;
+  /** Read from the primary even when there are replicas. */
+  readonly primary?: boolean | undefined;
+}
+
+/**
+ * One operation's connection and transaction, taken at the first statement. Statements run in the
+ * order of the calls, and need not wait for each other. They reject with a `StatementError`, or a
+ * `SheafError` (`UNAVAILABLE`, `TIMEOUT`) when the fault is not the statement's.
+ */
+export interface Session {
+  run(statement: Statement): Promise<readonly TextRow[]>;
+  /** As `run`, with the columns' names and types, which cost one more protocol message. */
+  describe(statement: Statement): Promise<DescribedResult>;
+  /**
+   * Ends the session and frees its connection. A write is durable once this resolves; it rejects if
+   * PostgreSQL rolled back instead. Gives the WAL position of a write when there are replicas.
+   */
+  commit(): Promise<string | undefined>;
+  /** Cancels what is running, rolls back and frees the connection. Pending and later statements reject with `reason`. */
+  abort(reason: Error): void;
+}
+
+export interface Listener {
+  notify(payload: string): void;
+  /** The connection was lost and is back; notifications in between are gone. */
+  resume?(): void;
+}
+
+export interface PoolStatus {
+  readonly open: number;
+  readonly idle: number;
+  readonly waiting: number;
+}
+
+export interface Database {
+  session(options: SessionOptions): Session;
+  /** Resolves, once LISTEN is in force, to the function that stops listening. */
+  listen(channel: string, listener: Listener): Promise<() => Promise<void>>;
+  /** Whether a statement would be answered now. Never rejects, and never waits long. */
+  isReady(): Promise<boolean>;
+  status(): PoolStatus;
+  close(): Promise<void>;
+}
+
+export interface PoolOptions {
+  /** Connections to each server. Default 10. */
+  readonly size?: number;
+  /** How long an operation may wait for a connection before it is `UNAVAILABLE`. Default 5,000. */
+  readonly waitMs?: number;
+  /** How far a replica may lag before it is skipped. Default 5,000. */
+  readonly maxReplicaLagMs?: number;
+}

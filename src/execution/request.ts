@@ -1,0 +1,19 @@
+import type { DocumentNode, ExecutionResult } from 'graphql';
+import type { OperationOptions, StatementTrace } from '../resolvers/operation.js';
+
+export interface EngineRequest extends OperationOptions {
+  /** Already validated. Plans are cached by this object's identity. */
+  readonly document: DocumentNode;
+  readonly operationName?: string | null | undefined;
+  readonly variables?: Readonly<Record<string, unknown>> | null | undefined;
+}
+
+export interface EngineResponse {
+  /** Errors are not masked yet. One that ends the whole operation comes alone, with `data: null`. */
+  readonly result: ExecutionResult;
+  readonly statementCount: number;
+  /** Empty unless the request asked for `trace`. */
+  readonly statements: readonly StatementTrace[];
+  /** The WAL position of a committed mutation, when there are replicas. */
+  readonly position?: string | undefined;
+}

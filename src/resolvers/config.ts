@@ -1,0 +1,71 @@
+import type { GraphQLResolveInfo, GraphQLScalarType } from 'graphql';
+import type { Expression, Kysely, SqlBool } from 'kysely';
+import type { Caller, Condition, RowScope } from '../loaders/access.js';
+import type { Limits } from '../loaders/limits.js';
+
+// biome-ignore lint/suspicious/noExplicitAny: users narrow these with generated types, which `unknown` would reject.
+export type Untyped = any;
+
+export type Key = string | number | Readonly<Record<string, unknown>>;
+
+export interface ListArguments {
+  readonly where?: Readonly<Record<string, unknown>>;
+  readonly orderBy?: readonly Readonly<Record<string, unknown>>[];
+  readonly first?: number;
+  readonly offset?: number;
+}
+
+export interface ReadOptions {
+  /** Ignore the config's row scopes, as a login must. PostgreSQL's own policies still apply. */
+  readonly unscoped?: boolean;
+}
+
+/** The request's loaders, for business code. `fields` is a selection as in `@needs`; results are plain data. */
+export interface Reader {
+  find<T = Untyped>(type: string, key: Key, fields: string, options?: ReadOptions): Promise<T | null>;
+  findMany<T = Untyped>(type: string, keys: readonly Key[], fields: string, options?: ReadOptions): Promise<(T | null)[]>;
+  list<T = Untyped>(type: string, args: ListArguments, fields: string, options?: ReadOptions): Promise<T[]>;
+}
+
+/** The third argument of every resolver. */
+export interface Context<Tables = Untyped> {
+  readonly caller: Caller | null;
+  readonly loaders: Reader;
+  /** Kysely, inside the operation's transaction. */
+  readonly db: Kysely<Tables>;
+  /** A named filter of the config, as a condition on the table or alias `table` of a `db` query. */
+  filter(type: string, name: string, table: string): Expression<SqlBool>;
+  /** Runs `task` once the operation has committed, and never if it fails. */
+  afterCommit(task: () => unknown): void;
+  /** Aborted when the operation times out, fails as a whole or loses its client. */
+  readonly signal: AbortSignal;
+}
+
+export type Resolver = (parent: Untyped, args: Untyped, context: Untyped, info: GraphQLResolveInfo) => unknown;
+
+/** Called once for all the parents of a level. Gives one value, or one Error, for each parent in order. */
+export interface BatchResolver {
+  readonly batch: (
+    parents: readonly Untyped[],
+    args: Untyped,
+    context: Untyped,
+  ) => readonly unknown[] | Promise<readonly unknown[]>;
+}
+
+export type TypeResolvers = { readonly [field: string]: Resolver | BatchResolver | undefined };
+
+type ByType<T> = { readonly [type: string]: T | undefined };
+
+/** The part of the config that gives a schema its behaviour. */
+export interface EngineConfig {
+  /** PostgreSQL schemas searched for tables and functions. Default: the search path. */
+  readonly schemas?: readonly string[] | undefined;
+  readonly resolvers?: ByType<TypeResolvers | GraphQLScalarType>;
+  /** Conditions that become Boolean fields of a type's `where`. */
+  readonly filters?: ByType<Readonly<Record<string, Condition>>>;
+  /** The rows of a type that a caller may reach. */
+  readonly scopes?: ByType<RowScope>;
+  readonly limits?: Partial<Limits>;
+  /** `graphql-js` runs the same schema field by field: slower, but Apollo's `willResolveField` hooks fire. */
+  readonly executor?: 'levels' | 'graphql-js';
+}
