@@ -1,0 +1,35 @@
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { configDefaults, defineConfig } from 'vitest/config';
+
+const local = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+
+const shared = {
+  resolve: {
+    alias: [
+      // Vite would take graphql's ES build while Node gives Apollo the CommonJS one, and the two reject each other's types.
+      { find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') },
+      { find: /^sheafql$/, replacement: local('src/index.ts') },
+      { find: /^sheafql\/testing$/, replacement: local('src/testing.ts') },
+    ],
+  },
+};
+const timeouts = { testTimeout: 60_000, hookTimeout: 120_000 };
+
+export default defineConfig({
+  test: {
+    globalSetup: 'test/support/global-setup.ts',
+    projects: [
+      {
+        ...shared,
+        test: {
+          ...timeouts,
+          name: 'default',
+          include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
+          exclude: [...configDefaults.exclude, 'test/system/**'],
+        },
+      },
+      { ...shared, test: { ...timeouts, name: 'system', include: ['test/system/**/*.test.ts'] } },
+    ],
+  },
+});
