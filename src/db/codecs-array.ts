@@ -1,0 +1,95 @@
+import { type Codec, jsonCodec, refuse } from './codecs-scalar.js';
+import type { Text } from './database.js';
+
+const needsEscape = /["\\]/;
+
+function quote(text: string): string {
+  return `"${needsEscape.test(text) ? text.replace(/["\\]/g, '\\$&') : text}"`;
+}
+
+/** One parameter that PostgreSQL reads as an array of these texts. */
+export function arrayLiteral(items: readonly Text[]): string {
+  let literal = '{';
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index];
+    if (index > 0) literal += ',';
+    literal += typeof item === 'string' ? quote(item) : 'NULL';
+  }
+  return `${literal}}`;
+}
+
+function parseArray(text: string, decode: Codec['decode'], delimiter: string): unknown[] {
+  // Bounds other than 1 come as a prefix, `[0:1]={a,b}`, which a list has no place for.
+  let at = text.indexOf('{') + 1;
+  if (at === 0) throw new Error('PostgreSQL sent a value that is not an array.');
+  const outer: unknown[][] = [];
+  let items: unknown[] = [];
+  while (at < text.length) {
+    const character = text[at];
+    if (character === delimiter) at++;
+    else if (character === '{') {
+      outer.push(items);
+      items = [];
+      at++;
+    } else if (character === '}') {
+      const parent = outer.pop();
+      if (!parent) break;
+      parent.push(items);
+      items = parent;
+      at++;
+    } else if (character === '"') {
+      let item = '';
+      let start = ++at;
+      for (; at < text.length && text[at] !== '"'; at++) {
+        if (text[at] === '\\') {
+          item += text.slice(start, at);
+          start = ++at;
+        }
+      }
+      items.push(decode(item + text.slice(start, at++)));
+    } else {
+      const start = at;
+      while (at < text.length && text[at] !== delimiter && text[at] !== '}') at++;
+      const item = text.slice(start, at);
+      items.push(item === 'NULL' ? null : decode(item));
+    }
+  }
+  return items;
+}
+
+function listOf(value: unknown): readonly unknown[] {
+  return Array.isArray(value) ? value : refuse('Expected a list.');
+}
+
+function printRows(rows: readonly unknown[], printRow: Codec['encode'], delimiter: string): string {
+  const shape = (row: unknown): number => (Array.isArray(row) ? row.length : 0);
+  if (rows.some((row) => shape(row) === 0 || shape(row) !== shape(rows[0]))) {
+    refuse('The inner lists of a PostgreSQL array must have one length, and cannot be empty or null.');
+  }
+  return `{${rows.map((row) => printRow(row)).join(delimiter)}}`;
+}
+
+const arrayCodecs = new WeakSet<Codec>();
+
+/** `opaque` says that an element may itself be a list, which is then no further dimension. */
+export function delimitedCodec(element: Codec, delimiter: string, opaque: boolean): Codec {
+  const encode = (value: unknown): string => {
+    const items = listOf(value);
+    if (!opaque && items.some(Array.isArray)) return printRows(items, encode, delimiter);
+    const texts = Array.from(items, (item) =>
+      item === null || item === undefined ? 'NULL' : quote(element.encode(item)),
+    );
+    return `{${texts.join(delimiter)}}`;
+  };
+  const codec: Codec = { decode: (text) => parseArray(text, element.decode, delimiter), encode };
+  arrayCodecs.add(codec);
+  return codec;
+}
+
+/** An array of any number of dimensions. Over another array's codec, it adds a dimension to it. */
+export function arrayCodec(element: Codec): Codec {
+  if (!arrayCodecs.has(element)) return delimitedCodec(element, ',', element === jsonCodec);
+  const codec: Codec = { decode: element.decode, encode: (value) => printRows(listOf(value), element.encode, ',') };
+  arrayCodecs.add(codec);
+  return codec;
+}

@@ -1,0 +1,200 @@
+/** Each statement gives its rows as JSON, in which an object id is a string. All run on PostgreSQL 13 and later. */
+function asJson(select: string, order: string): string {
+  return `select pg_catalog.to_json(entry) from (${select}) entry order by ${order}`;
+}
+
+const userSchema = `n.nspname !~ '^pg_' and n.nspname <> 'information_schema'`;
+
+function commentOn(catalog: string, id: string, position = '0'): string {
+  return `left join pg_catalog.pg_description d
+    on d.classoid = 'pg_catalog.${catalog}'::regclass and d.objoid = ${id} and d.objsubid = ${position}`;
+}
+
+export interface ServerRow {
+  readonly schemas: readonly string[];
+  readonly searchPath: readonly string[];
+  readonly role: string;
+  readonly bypassesRowSecurity: boolean;
+}
+
+export const serverSql: string = asJson(
+  `select array(select n.nspname from pg_catalog.pg_namespace n where ${userSchema} order by 1) as schemas,
+    pg_catalog.current_schemas(false) as "searchPath", rolname as role,
+    rolsuper or rolbypassrls as "bypassesRowSecurity"
+  from pg_catalog.pg_roles where rolname = current_user`,
+  'role',
+);
+
+export interface TypeRow {
+  readonly id: string;
+  readonly schema: string;
+  readonly name: string;
+  readonly form: 'b' | 'c' | 'd' | 'e' | 'm' | 'p' | 'r';
+  readonly base: string;
+  readonly element: string | null;
+  readonly array: string;
+  readonly relation: string;
+  readonly delimiter: string;
+  readonly notNull: boolean;
+  readonly dimensions: number;
+  readonly defaultSql: string | null;
+  readonly labels: readonly string[] | null;
+  readonly ordered: boolean;
+  readonly comment: string | null;
+}
+
+// int2vector and oidvector have elements too, but are not printed as arrays: hence the test of the input function.
+export const typesSql: string = asJson(
+  `with ordered as (
+    select o.opcintype as id from pg_catalog.pg_opclass o join pg_catalog.pg_am m on m.oid = o.opcmethod
+    where m.amname = 'btree' and o.opcdefault
+  )
+  select t.oid as id, n.nspname as schema, t.typname as name, t.typtype as form, t.typbasetype as base,
+    case when t.typinput = 'pg_catalog.array_in'::regproc then t.typelem end as element,
+    t.typarray as "array", t.typrelid as relation, t.typdelim as delimiter, t.typnotnull as "notNull",
+    t.typndims as dimensions, pg_catalog.pg_get_expr(t.typdefaultbin, 0) as "defaultSql",
+    case when t.typtype = 'e' then
+      array(select enumlabel from pg_catalog.pg_enum where enumtypid = t.oid order by enumsortorder)
+    end as labels,
+    t.oid in (
+      select id from ordered union
+      select castsource from pg_catalog.pg_cast join ordered on id = casttarget
+      where castmethod = 'b' and castcontext = 'i'
+    ) as ordered,
+    d.description as comment
+  from pg_catalog.pg_type t join pg_catalog.pg_namespace n on n.oid = t.typnamespace
+  ${commentOn('pg_type', 't.oid')}`,
+  'id',
+);
+
+export interface RelationRow {
+  readonly id: string;
+  readonly schema: string;
+  readonly name: string;
+  readonly form: 'r' | 'p' | 'v' | 'm' | 'f';
+  readonly partition: boolean;
+  readonly rowSecurity: boolean;
+  readonly fromExtension: boolean;
+  readonly comment: string | null;
+}
+
+export const relationsSql: string = asJson(
+  `select c.oid as id, n.nspname as schema, c.relname as name, c.relkind as form, c.relispartition as partition,
+    c.relrowsecurity as "rowSecurity",
+    c.oid in (
+      select objid from pg_catalog.pg_depend where classid = 'pg_catalog.pg_class'::regclass and deptype = 'e'
+    ) as "fromExtension",
+    d.description as comment
+  from pg_catalog.pg_class c join pg_catalog.pg_namespace n on n.oid = c.relnamespace
+  ${commentOn('pg_class', 'c.oid')}
+  where c.relkind in ('r', 'p', 'v', 'm', 'f') and ${userSchema}`,
+  'schema, name',
+);
+
+export interface ColumnRow {
+  readonly relation: string;
+  readonly position: number;
+  readonly name: string;
+  readonly type: string;
+  readonly notNull: boolean;
+  readonly dimensions: number;
+  readonly identity: '' | 'a' | 'd';
+  readonly computed: boolean;
+  readonly defaultSql: string | null;
+  readonly deterministic: boolean;
+  readonly readable: boolean;
+  readonly comment: string | null;
+}
+
+// pg_get_serial_sequence fails in a schema that the role may not use, so an identity's sequence comes from pg_depend.
+export const columnsSql: string = asJson(
+  `with roles as materialized (select oid from pg_catalog.pg_roles where pg_catalog.pg_has_role(oid, 'MEMBER'))
+  select a.attrelid as relation, a.attnum as position, a.attname as name, a.atttypid as type,
+    a.attnotnull as "notNull", a.attndims as dimensions, a.attidentity as identity, a.attgenerated <> '' as computed,
+    case when a.attidentity <> '' then (
+      select pg_catalog.format('nextval(%L::regclass)', s.objid::regclass) from pg_catalog.pg_depend s
+      where s.refclassid = 'pg_catalog.pg_class'::regclass and s.refobjid = a.attrelid and s.refobjsubid = a.attnum
+        and s.classid = s.refclassid and s.deptype = 'i' limit 1
+    ) when a.attgenerated = '' then pg_catalog.pg_get_expr(f.adbin, f.adrelid) end as "defaultSql",
+    coalesce(l.collisdeterministic, true) as deterministic,
+    exists (
+      select from roles r where pg_catalog.has_schema_privilege(r.oid, n.oid, 'USAGE')
+        and pg_catalog.has_column_privilege(r.oid, a.attrelid, a.attnum, 'SELECT')
+    ) as readable,
+    d.description as comment
+  from pg_catalog.pg_attribute a
+  join pg_catalog.pg_class c on c.oid = a.attrelid
+  join pg_catalog.pg_namespace n on n.oid = c.relnamespace
+  left join pg_catalog.pg_attrdef f on f.adrelid = a.attrelid and f.adnum = a.attnum
+  left join pg_catalog.pg_collation l on l.oid = a.attcollation
+  ${commentOn('pg_class', 'a.attrelid', 'a.attnum')}
+  where a.attnum > 0 and not a.attisdropped and c.relkind in ('r', 'p', 'v', 'm', 'f', 'c') and ${userSchema}`,
+  'relation, position',
+);
+
+export interface ConstraintRow {
+  readonly relation: string;
+  readonly name: string;
+  readonly form: string;
+  readonly positions: readonly number[] | null;
+  readonly target: string;
+  readonly targetPositions: readonly number[] | null;
+  readonly validated: boolean;
+  readonly onDelete: string;
+  readonly cloned: boolean;
+  /** PostgreSQL 18's PERIOD keys match by overlap, not by equality. */
+  readonly temporal: boolean;
+}
+
+export const constraintsSql: string = asJson(
+  `select k.conrelid as relation, k.conname as name, k.contype as form, k.conkey as positions, k.confrelid as target,
+    k.confkey as "targetPositions", k.convalidated as validated, k.confdeltype as "onDelete",
+    k.conparentid <> 0 as cloned,
+    k.contype = 'f' and pg_catalog.to_jsonb(k) @> '{"conperiod": true}' as temporal
+  from pg_catalog.pg_constraint k join pg_catalog.pg_namespace n on n.oid = k.connamespace
+  where k.conrelid <> 0 and ${userSchema}`,
+  'relation, name',
+);
+
+export interface IndexRow {
+  readonly relation: string;
+  readonly name: string;
+  /** The key's columns, without those of INCLUDE. 0 stands for an expression. */
+  readonly positions: readonly number[];
+  readonly unique: boolean;
+  readonly primary: boolean;
+  /** Valid, and over every row. */
+  readonly whole: boolean;
+}
+
+export const indexesSql: string = asJson(
+  `select i.indrelid as relation, c.relname as name, (i.indkey::int2[])[0:i.indnkeyatts - 1] as positions,
+    i.indisunique as "unique", i.indisprimary as "primary", i.indisvalid and i.indpred is null as whole
+  from pg_catalog.pg_index i
+  join pg_catalog.pg_class c on c.oid = i.indexrelid
+  join pg_catalog.pg_namespace n on n.oid = c.relnamespace
+  where ${userSchema}`,
+  'relation, "primary" desc, name',
+);
+
+export interface FunctionRow {
+  readonly schema: string;
+  readonly name: string;
+  readonly types: readonly string[];
+  readonly modes: readonly ('i' | 'o' | 'b' | 'v' | 't')[] | null;
+  readonly names: readonly string[] | null;
+  readonly defaults: number;
+  readonly returns: string;
+  readonly returnsSet: boolean;
+  readonly volatile: boolean;
+}
+
+export const functionsSql: string = asJson(
+  `select p.oid as id, n.nspname as schema, p.proname as name, coalesce(p.proallargtypes, p.proargtypes::oid[]) as types,
+    p.proargmodes as modes, p.proargnames as names, p.pronargdefaults as defaults, p.prorettype as returns,
+    p.proretset as "returnsSet", p.provolatile = 'v' as volatile
+  from pg_catalog.pg_proc p join pg_catalog.pg_namespace n on n.oid = p.pronamespace
+  where p.prokind = 'f' and ${userSchema}
+    and p.prorettype not in ('pg_catalog.trigger'::regtype, 'pg_catalog.event_trigger'::regtype)`,
+  'schema, name, id',
+);
