@@ -19,8 +19,10 @@ export interface SessionOptions {
   /**
    * `snapshot` is REPEATABLE READ READ ONLY and `write` is READ COMMITTED. `single` is the caller's
    * promise to run one read at most, which needs no transaction unless there are settings.
+   * `autocommit` lends a connection of the primary as it is, for migrations: the caller sends its own
+   * BEGIN, `settings` do not apply, and SQL without parameters may hold several statements.
    */
-  readonly mode: 'single' | 'snapshot' | 'write';
+  readonly mode: 'single' | 'snapshot' | 'write' | 'autocommit';
   /** Settings local to the transaction, such as `role` and `request.jwt.claims`. */
   readonly settings?: Readonly<Record<string, string>> | undefined;
   /** A WAL position that the server must have replayed. */
@@ -76,4 +78,6 @@ export interface PoolOptions {
   readonly waitMs?: number;
   /** How far a replica may lag before it is skipped. Default 5,000. */
   readonly maxReplicaLagMs?: number;
+  /** The server's own URL, for LISTEN, when the database's URL is that of a pooler in transaction mode. */
+  readonly listenUrl?: string;
 }

@@ -1,0 +1,88 @@
+import type pg from 'pg';
+import type { Borrower, Connection } from '../connection.js';
+import type { PoolStatus } from '../database.js';
+import { SetupError } from '../errors.js';
+import { overloaded, shutDown, unreachable } from '../faults.js';
+import type { ServerPool } from '../pool.js';
+import { PgConnection } from './pg-connection.js';
+
+/** Kept by client and not by pool, since several databases may borrow from one pool. */
+const known = new WeakMap<pg.PoolClient, PgConnection>();
+
+/** The user's own `pg.Pool`, whose clients go back to it after each session, and which is never ended here. */
+export class BorrowedPool implements ServerPool {
+  private readonly waiting = new Map<Borrower, NodeJS.Timeout>();
+  private readonly lent = new Map<Connection, pg.PoolClient>();
+  private closed = false;
+  // A pool with no listener throws when the server drops one of its idle clients.
+  private readonly onIdleError = (): void => {};
+
+  constructor(
+    private readonly pool: pg.Pool,
+    private readonly waitMs: number,
+  ) {
+    pool.on('error', this.onIdleError);
+  }
+
+  async start(): Promise<void> {
+    this.release(await this.borrow());
+  }
+
+  acquire(borrower: Borrower): void {
+    if (this.closed) {
+      borrower.refuse(shutDown());
+      return;
+    }
+    const refuse = (error: Error): unknown => this.withdraw(borrower) && borrower.refuse(error);
+    this.waiting.set(
+      borrower,
+      setTimeout(() => refuse(overloaded(this.waitMs)), this.waitMs),
+    );
+    this.borrow().then(
+      (connection) => (this.withdraw(borrower) ? borrower.take(connection) : this.release(connection)),
+      (error) => refuse(unreachable(error)),
+    );
+  }
+
+  withdraw(borrower: Borrower): boolean {
+    clearTimeout(this.waiting.get(borrower));
+    return this.waiting.delete(borrower);
+  }
+
+  release(connection: Connection): void {
+    const client = this.lent.get(connection);
+    this.lent.delete(connection);
+    client?.release(connection.closed);
+  }
+
+  status(): PoolStatus {
+    return { open: this.pool.totalCount, idle: this.pool.idleCount, waiting: this.waiting.size };
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.pool.off('error', this.onIdleError);
+    for (const borrower of [...this.waiting.keys()]) {
+      this.withdraw(borrower);
+      borrower.refuse(shutDown());
+    }
+  }
+
+  private async borrow(): Promise<Connection> {
+    const client = await this.pool.connect();
+    let connection = known.get(client);
+    try {
+      if (!('connection' in client)) throw new SetupError('a pool of pg-native clients is not supported');
+      if (!connection) {
+        connection = new PgConnection(client as pg.PoolClient & pg.Client, false);
+        await connection.greet();
+        known.set(client, connection);
+      }
+    } catch (error) {
+      client.release(true);
+      throw error;
+    }
+    this.lent.set(connection, client);
+    return connection;
+  }
+}

@@ -1,0 +1,84 @@
+import pg from 'pg';
+import { SetupError } from '../errors.js';
+import { codeOf, messageOf } from '../faults.js';
+import { PgConnection } from './pg-connection.js';
+import type { Target } from './target.js';
+
+/** No line of pg_hba.conf lets this kind of connection in. */
+const NOT_ADMITTED = '28000';
+const NO_TLS = 'The server does not support SSL connections';
+
+const NETWORK_FAULTS: Readonly<Record<string, string>> = {
+  ECONNREFUSED: 'nothing is listening there. Check the host and port, and that the server is running',
+  ENOENT: 'there is no such socket. Check that the server is running',
+  ENOTFOUND: 'the host name is not known',
+  EAI_AGAIN: 'the host name could not be looked up',
+  EHOSTUNREACH: 'there is no route to the host',
+  ENETUNREACH: 'there is no route to the host',
+  ETIMEDOUT: 'it did not answer in time',
+};
+
+const isTlsFault = (error: unknown): boolean =>
+  !(error instanceof pg.DatabaseError) && /SSL|TLS|CERT|UNABLE_TO/i.test(codeOf(error) ?? messageOf(error));
+
+export async function openClient(config: pg.ClientConfig, requiresChannelBinding = false): Promise<PgConnection> {
+  const client = new pg.Client(config);
+  const { connection } = client;
+  const unbound = (): SetupError => new SetupError('it does not offer the channel binding that is required');
+  let bound = false;
+  client.on('error', () => {});
+  if (requiresChannelBinding) {
+    // These run before pg's own listeners, so the password is never sent.
+    const refuse = (): unknown => connection.stream.destroy(unbound());
+    connection.on('authenticationCleartextPassword', refuse).on('authenticationMD5Password', refuse);
+    connection.on('authenticationSASL', ({ mechanisms }: { mechanisms: readonly string[] }) => {
+      if (!config.ssl || !mechanisms.includes('SCRAM-SHA-256-PLUS')) refuse();
+    });
+    connection.on('authenticationSASLFinal', () => {
+      bound = true;
+    });
+  }
+  try {
+    await client.connect();
+    if (requiresChannelBinding && !bound) throw unbound();
+    const opened = new PgConnection(client, true);
+    await opened.greet();
+    return opened;
+  } catch (error) {
+    connection.stream.destroy();
+    throw error;
+  }
+}
+
+/** Connects with or without TLS, as the target's `sslmode` allows. */
+export async function openTarget({ config, tls, requiresChannelBinding }: Target): Promise<PgConnection> {
+  const errors: unknown[] = [];
+  for (const ssl of tls) {
+    try {
+      return await openClient({ ...config, ssl }, requiresChannelBinding);
+    } catch (error) {
+      errors.push(error);
+      const pooler = !ssl && /SSL required/.test(messageOf(error));
+      if (codeOf(error) !== NOT_ADMITTED && !pooler && !isTlsFault(error) && !(error instanceof SetupError)) break;
+    }
+  }
+  throw errors.findLast((error) => messageOf(error) !== NO_TLS) ?? errors[0];
+}
+
+function reasonOf(error: unknown): string {
+  const message = messageOf(error);
+  const network = NETWORK_FAULTS[codeOf(error) ?? ''];
+  if (network) return network;
+  if (error instanceof pg.DatabaseError || error instanceof SetupError) return message;
+  if (message === NO_TLS) return 'the server does not offer TLS, which sslmode requires';
+  if (/password must be a/i.test(message)) return 'it asks for a password. Put one in the URL, or set PGPASSWORD';
+  if (/timeout/.test(message)) return 'it did not answer in time';
+  if (/terminated unexpectedly/.test(message)) return 'it hung up. Check that the port is that of a PostgreSQL server';
+  return isTlsFault(error) ? `TLS failed (${message.trim()}). Check sslmode and sslrootcert` : message;
+}
+
+/** One sentence for a connection that could not be made. */
+export function explainFailure(address: string, error: unknown): string {
+  const cause = codeOf(error) === 'UNAVAILABLE' && error instanceof Error ? (error.cause ?? error) : error;
+  return `Cannot connect to PostgreSQL at ${address}: ${reasonOf(cause).replace(/\.$/, '')}.`;
+}

@@ -1,0 +1,83 @@
+import pg from 'pg';
+import type { Lender } from '../connection.js';
+import type { Database, PoolOptions, PoolStatus, Session, SessionOptions } from '../database.js';
+import { SetupError } from '../errors.js';
+import { Pool, type ServerPool } from '../pool.js';
+import { answers } from '../readiness.js';
+import { PooledSession } from '../session.js';
+import { BorrowedPool } from './borrowed-pool.js';
+import { Notifications } from './notifications.js';
+import { explainFailure, openClient, openTarget } from './open.js';
+import type { PgConnection } from './pg-connection.js';
+import { ReadRoute } from './read-route.js';
+import { parsePosition, ReplicaHealth } from './replica-health.js';
+import { addressOf, targetOf } from './target.js';
+
+export interface PgSettings extends Required<Omit<PoolOptions, 'listenUrl'>> {
+  readonly listenUrl: string | undefined;
+  readonly replicas: readonly string[];
+  warn(message: string): void;
+}
+
+interface PooledServer {
+  readonly address: string;
+  readonly pool: ServerPool;
+  open(): Promise<PgConnection>;
+}
+
+function serverOf(source: string | pg.Pool, { size, waitMs, warn }: PgSettings): PooledServer {
+  if (typeof source !== 'string') {
+    const { host, port } = new pg.Client(source.options);
+    const open = (): Promise<PgConnection> => openClient(source.options);
+    return { address: addressOf({ host, port }), open, pool: new BorrowedPool(source, waitMs) };
+  }
+  const target = targetOf(source, warn);
+  const open = (): Promise<PgConnection> => openTarget(target);
+  return { address: target.address, open, pool: new Pool(open, size, waitMs) };
+}
+
+export async function openPostgres(source: string | pg.Pool, settings: PgSettings): Promise<Database> {
+  const { listenUrl, maxReplicaLagMs, warn } = settings;
+  const replicas = settings.replicas.map((url) => serverOf(url, settings));
+  const listenServer = listenUrl === undefined ? undefined : serverOf(listenUrl, settings);
+  const primary = serverOf(source, settings);
+  const pools = [primary, ...replicas].map(({ pool }) => pool);
+  try {
+    await primary.pool.start();
+  } catch (cause) {
+    await primary.pool.close();
+    throw new SetupError(explainFailure(primary.address, cause), { cause });
+  }
+  const notifications = new Notifications((listenServer ?? primary).open, warn);
+  const health = replicas.length > 0 ? new ReplicaHealth(primary, replicas, maxReplicaLagMs, warn) : undefined;
+  await health?.start();
+  let turn = 0;
+
+  function lenderFor({ mode, after, primary: primaryOnly }: SessionOptions): Lender {
+    if (!health || primaryOnly || mode === 'write' || mode === 'autocommit') return primary.pool;
+    const position = parsePosition(after);
+    if (after !== undefined && position === undefined) return primary.pool;
+    const healthy = health.replicas.filter(({ fault }) => fault === undefined);
+    const caughtUp = position === undefined ? healthy : healthy.filter(({ replayed }) => replayed >= position);
+    // What we know of a replica is a poll old, so one that seems behind is still worth asking.
+    const candidates = caughtUp.length > 0 ? caughtUp : healthy;
+    const chosen = candidates[turn++ % candidates.length];
+    return chosen ? new ReadRoute(chosen.server.pool, primary.pool, position) : primary.pool;
+  }
+
+  const session = (options: SessionOptions): Session => new PooledSession(lenderFor(options), options, !!health);
+
+  return {
+    session,
+    listen: (channel, listener) => notifications.listen(channel, listener),
+    isReady: () => answers(session({ mode: 'single' })),
+    status() {
+      const all = pools.map((pool) => pool.status());
+      const sum = (key: keyof PoolStatus): number => all.reduce((total, status) => total + status[key], 0);
+      return { open: sum('open'), idle: sum('idle'), waiting: sum('waiting') };
+    },
+    async close() {
+      await Promise.all([notifications.close(), health?.close(), ...pools.map((pool) => pool.close())]);
+    },
+  };
+}

@@ -1,0 +1,70 @@
+import { randomBytes } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import type { Protocol, TripQuery } from './trip-query.js';
+
+export const MAX_PREPARED = 256;
+
+// A pool that we are given may be shared with another copy of this module.
+const PREFIX = `sheaf_${randomBytes(3).toString('hex')}_`;
+
+/** Goes up when any connection finds a statement outdated, so that the others need not each fail to learn it. */
+let generation = 0;
+
+const keyOf = (sql: string, role: string | undefined): string => (role === undefined ? sql : `${role}\0${sql}`);
+
+/** One connection's named statements, and the messages that a trip becomes with them. */
+export class PreparedStatements {
+  /** False behind a pooler, where the next transaction may get a backend that has never seen the name. */
+  enabled = false;
+  private readonly evicted: string[] = [];
+  private readonly names = new LRUCache<string, string>({
+    max: MAX_PREPARED,
+    dispose: (name) => this.evicted.push(name),
+  });
+  private count = 0;
+  private generation = generation;
+
+  write(protocol: Protocol, query: TripQuery): void {
+    const { steps, role } = query.trip;
+    if (this.generation !== generation) {
+      this.generation = generation;
+      this.names.clear();
+    }
+    // Closing comes first, where no error can have it skipped.
+    while (this.evicted.length > 0) protocol.close({ type: 'S', name: this.evicted.pop() as string });
+
+    steps.forEach(({ statement: { sql, parameters, prepare }, describe }, index) => {
+      const key = prepare && this.enabled ? keyOf(sql, role) : undefined;
+      let name = key === undefined ? undefined : this.names.get(key);
+      if (name === undefined) {
+        name = key === undefined ? '' : PREFIX + this.count++;
+        protocol.parse({ name, text: sql });
+        if (key !== undefined) {
+          this.names.set(key, name);
+          query.preparing.push(index);
+        }
+      }
+      protocol.bind({ statement: name, values: parameters });
+      if (describe) protocol.describe({ type: 'P' });
+      protocol.execute();
+    });
+    protocol.sync();
+  }
+
+  /**
+   * After an error, forgets the statement that failed, whose parameter types may no longer fit, and those that were
+   * skipped unparsed. Says whether the error was only that a prepared statement is outdated or gone.
+   */
+  recover({ trip: { steps, role }, results, preparing, error }: TripQuery): boolean {
+    const failed = results.length;
+    for (const index of [failed, ...preparing.filter((index) => index > failed)]) {
+      const step = steps[index];
+      if (step) this.names.delete(keyOf(step.statement.sql, role));
+    }
+    if (!this.enabled || !steps[failed]?.statement.prepare || preparing.includes(failed)) return false;
+    const routine = error && 'routine' in error ? error.routine : undefined;
+    const outdated = routine === 'RevalidateCachedQuery' || routine === 'FetchPreparedStatement';
+    if (outdated) generation++;
+    return outdated;
+  }
+}

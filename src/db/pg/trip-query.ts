@@ -1,0 +1,82 @@
+import pg from 'pg';
+import type { Outcome, StepResult, Trip } from '../connection.js';
+import type { Text, TextRow } from '../database.js';
+
+/** The part of pg's `Connection` that we use, as it is in pg 8; the published types describe an older one. */
+export interface Protocol {
+  readonly stream: pg.Connection['stream'];
+  parse(message: { name: string; text: string }): void;
+  bind(message: { statement: string; values: readonly Text[] }): void;
+  describe(message: { type: 'P' }): void;
+  execute(): void;
+  close(message: { type: 'S'; name: string }): void;
+  query(text: string): void;
+  sendCopyFail(reason: string): void;
+  sync(): void;
+}
+
+const NO_COLUMNS: StepResult['columns'] = [];
+
+/**
+ * Collects the answers to a whole trip. pg's own query would ask for a description of every result, build a parser
+ * for each column and copy each row; this one keeps the arrays of text that the protocol parser made.
+ */
+export class TripQuery extends pg.Query {
+  /** Set by a client that has a `query_timeout`, to stop its timer. */
+  declare callback: (() => void) | undefined;
+  readonly results: StepResult[] = [];
+  error: Error | undefined;
+  /** Whether pg has passed this query the last message that it will. */
+  ended = false;
+  /** The steps whose statements this trip prepares. */
+  readonly preparing: number[] = [];
+  private columns = NO_COLUMNS;
+  private received: TextRow[] = [];
+
+  constructor(
+    readonly trip: Trip,
+    /** How many leading steps belong to the connection's last user. */
+    readonly inherited: number,
+    readonly done: (outcome: Outcome) => void,
+    private readonly link: { write(query: TripQuery): void; lose(cause: unknown): void },
+  ) {
+    super('');
+  }
+
+  override submit = (): void => this.link.write(this);
+
+  handleRowDescription({ fields }: { fields: readonly pg.FieldDef[] }): void {
+    this.columns = fields.map(({ name, dataTypeID }) => ({ name, typeId: dataTypeID }));
+  }
+
+  handleDataRow({ fields }: { fields: TextRow }): void {
+    this.received.push(fields);
+  }
+
+  handleCommandComplete({ text }: { text: string }): void {
+    this.results.push({ columns: this.columns, rows: this.received, tag: text });
+    this.columns = NO_COLUMNS;
+    this.received = [];
+  }
+
+  handleEmptyQuery(): void {
+    this.handleCommandComplete({ text: '' });
+  }
+
+  handleCopyInResponse(protocol: Protocol): void {
+    protocol.sendCopyFail('COPY FROM STDIN is not supported');
+    // The server ignored the trip's own Sync while it was waiting for data.
+    if (!this.trip.script) protocol.sync();
+  }
+
+  handleError(error: Error): void {
+    this.error ??= error;
+    this.handleReadyForQuery();
+    if (!('severity' in error)) this.link.lose(error);
+  }
+
+  handleReadyForQuery(): void {
+    this.ended = true;
+    this.callback?.();
+  }
+}

@@ -1,0 +1,83 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { connect } from '../../src/db/connect.js';
+import { failureOf, statement, value } from '../support/sessions.js';
+
+const root = mkdtempSync(join(tmpdir(), 'sheaf-pglite-'));
+afterAll(() => rmSync(root, { recursive: true }));
+
+function folderWith(name: string, files: string[]) {
+  mkdirSync(join(root, name));
+  for (const file of files) writeFileSync(join(root, name, file), '18\n');
+  return join(root, name);
+}
+
+const WRITER = `
+  import { createJiti } from 'jiti';
+  const { connect } = await createJiti(process.cwd() + '/').import(process.argv[1]);
+  const database = await connect(process.argv[2]);
+  const run = (session, sql) => session.run({ sql, parameters: [] });
+  const kept = database.session({ mode: 'write' });
+  await run(kept, "CREATE TABLE item AS SELECT 'committed' AS name");
+  await kept.commit();
+  await run(database.session({ mode: 'write' }), "INSERT INTO item VALUES ('uncommitted')");
+  console.log('written');
+  process.stdin.resume();
+`;
+
+test('a folder is held by one process, and keeps what was committed when that process is killed', async () => {
+  const url = `pglite:${join(root, 'new', 'data')}`;
+  const source = fileURLToPath(new URL('../../src/db/connect.ts', import.meta.url));
+  const writer = spawn(process.execPath, ['--input-type=module', '-e', WRITER, source, url], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
+  onTestFinished(() => void writer.kill('SIGKILL'));
+  await once(writer.stdout, 'data');
+  await expect(connect(url)).rejects.toThrow(`in use by process ${writer.pid}`);
+  writer.kill('SIGKILL');
+  await once(writer, 'exit');
+
+  const database = await connect(url);
+  await expect(connect(url)).rejects.toThrow(`in use by process ${process.pid}`);
+  expect(await value(database, 'SELECT array_agg(name) FROM item')).toBe('{committed}');
+  await database.close();
+  const reopened = await connect(url);
+  expect(await value(reopened, 'SELECT count(*) FROM item')).toBe('1');
+  await reopened.close();
+  expect(process.exitCode ?? 0).toBe(0);
+}, 180_000);
+
+test('a first start that was cut short is made again, and the wait for its one connection is bounded', async () => {
+  const progress: string[] = [];
+  const folder = folderWith('cut', ['sheaf.unfinished', 'PG_VERSION']);
+  const database = await connect(`pglite:${folder}`, {
+    pool: { waitMs: 200 },
+    onProgress: (text) => progress.push(text),
+  });
+  expect(progress).toEqual([`Creating a PGlite database in ${folder}`]);
+  const holder = database.session({ mode: 'snapshot' });
+  await holder.run(statement('SELECT 1'));
+  expect(await failureOf(value(database, 'SELECT 2'))).toMatchObject({ code: 'UNAVAILABLE' });
+  await holder.commit();
+  await database.close();
+}, 180_000);
+
+test.each([
+  ['documents', ['notes.txt'], 'holds other files'],
+  ['server', ['PG_VERSION', 'postmaster.opts'], 'belongs to a PostgreSQL server'],
+])('a folder of %s is refused and left as it is', async (name, files, message) => {
+  const folder = folderWith(name, files);
+  await expect(connect(`pglite:${folder}`)).rejects.toThrow(message);
+  expect(readdirSync(folder).sort()).toEqual(files);
+});
+
+test('a file or a damaged database is a setup error', async () => {
+  const folder = folderWith('damaged', ['PG_VERSION']);
+  await expect(connect(`pglite:${folder}/PG_VERSION`)).rejects.toThrow('it is not a folder');
+  await expect(connect(`pglite:${folder}`)).rejects.toThrow('Cannot open the PGlite database');
+});
