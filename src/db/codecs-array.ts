@@ -57,10 +57,6 @@ function parseArray(text: string, decode: Codec['decode'], delimiter: string): u
   return items;
 }
 
-function listOf(value: unknown): readonly unknown[] {
-  return Array.isArray(value) ? value : refuse('Expected a list.');
-}
-
 function printRows(rows: readonly unknown[], printRow: Codec['encode'], delimiter: string): string {
   const shape = (row: unknown): number => (Array.isArray(row) ? row.length : 0);
   if (rows.some((row) => shape(row) === 0 || shape(row) !== shape(rows[0]))) {
@@ -69,27 +65,16 @@ function printRows(rows: readonly unknown[], printRow: Codec['encode'], delimite
   return `{${rows.map((row) => printRow(row)).join(delimiter)}}`;
 }
 
-const arrayCodecs = new WeakSet<Codec>();
-
-/** `opaque` says that an element may itself be a list, which is then no further dimension. */
-export function delimitedCodec(element: Codec, delimiter: string, opaque: boolean): Codec {
+/** An array of any number of dimensions. Where an element may itself be a list, as JSON may, input has just one. */
+export function arrayCodec(element: Codec, elementsAreLists: boolean = element === jsonCodec): Codec {
+  const { delimiter = ',' } = element;
   const encode = (value: unknown): string => {
-    const items = listOf(value);
-    if (!opaque && items.some(Array.isArray)) return printRows(items, encode, delimiter);
-    const texts = Array.from(items, (item) =>
+    if (!Array.isArray(value)) return refuse('Expected a list.');
+    if (!elementsAreLists && value.some(Array.isArray)) return printRows(value, encode, delimiter);
+    const texts = Array.from(value, (item) =>
       item === null || item === undefined ? 'NULL' : quote(element.encode(item)),
     );
     return `{${texts.join(delimiter)}}`;
   };
-  const codec: Codec = { decode: (text) => parseArray(text, element.decode, delimiter), encode };
-  arrayCodecs.add(codec);
-  return codec;
-}
-
-/** An array of any number of dimensions. Over another array's codec, it adds a dimension to it. */
-export function arrayCodec(element: Codec): Codec {
-  if (!arrayCodecs.has(element)) return delimitedCodec(element, ',', element === jsonCodec);
-  const codec: Codec = { decode: element.decode, encode: (value) => printRows(listOf(value), element.encode, ',') };
-  arrayCodecs.add(codec);
-  return codec;
+  return { decode: (text) => parseArray(text, element.decode, delimiter), encode };
 }

@@ -6,6 +6,8 @@ export interface Codec {
   decode(text: string): unknown;
   /** Throws `BAD_USER_INPUT` for a value that the type cannot hold. */
   encode(value: unknown): string;
+  /** What separates this type's values in an array, where that is not a comma. */
+  readonly delimiter?: string;
 }
 
 /** The decoder of every type whose JSON value is its text. Callers may compare with it, and skip the call. */

@@ -1,5 +1,5 @@
 import type { PgType, TypeKind } from './catalog.js';
-import { arrayCodec, delimitedCodec } from './codecs-array.js';
+import { arrayCodec } from './codecs-array.js';
 import {
   asText,
   booleanCodec,
@@ -39,23 +39,14 @@ const codecs: Readonly<Record<Exclude<TypeKind, 'array'>, Codec>> = {
   other: textCodec,
 };
 
-/** An array type whose elements are not separated by commas: box has `;`, and PostGIS's types have `:`. */
+/** A type that is not separated by commas in an array: box has `;`, and PostGIS's types have `:`. */
 export interface DelimitedType extends PgType {
   readonly delimiter?: string;
 }
 
-const arrayCodecs = new WeakMap<PgType, Codec>();
-
-export function codecOf(type: DelimitedType): Codec {
-  if (type.kind !== 'array') return codecs[type.kind];
-  let codec = arrayCodecs.get(type);
-  if (!codec) {
-    const { element, delimiter = ',' } = type;
-    const opaque = element?.kind === 'json' || element?.kind === 'array';
-    codec = delimitedCodec(element ? codecOf(element) : textCodec, delimiter, opaque);
-    arrayCodecs.set(type, codec);
-  }
-  return codec;
+export function codecOf({ kind, element, delimiter }: DelimitedType): Codec {
+  if (kind !== 'array') return delimiter ? { ...codecs[kind], delimiter } : codecs[kind];
+  return arrayCodec(element ? codecOf(element) : textCodec, element?.kind === 'json' || element?.kind === 'array');
 }
 
 /** Name, kind, object id and the array type's object id. These ids are fixed across PostgreSQL's versions. */
@@ -96,14 +87,9 @@ const decodersById = new Map<number, Codec['decode']>();
 
 for (const [name, kind, id, arrayId] of builtins) {
   const comparable = !['json', 'xml', 'point', 'box'].includes(name);
-  const element: PgType = { kind, schema: 'pg_catalog', name, comparable };
-  const array: DelimitedType = {
-    ...element,
-    kind: 'array',
-    name: `_${name}`,
-    element,
-    ...(name === 'box' && { delimiter: ';' }),
-  };
+  const common = { schema: 'pg_catalog', comparable };
+  const element: DelimitedType = { ...common, kind, name, ...(name === 'box' && { delimiter: ';' }) };
+  const array: PgType = { ...common, kind: 'array', name: `_${name}`, element };
   typesByName.set(name, element).set(array.name, array);
   decodersById.set(id, codecOf(element).decode).set(arrayId, codecOf(array).decode);
 }

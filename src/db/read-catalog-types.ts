@@ -37,17 +37,15 @@ export function indexTypes(rows: readonly TypeRow[], columns: ReadonlyMap<string
     return row.form === 'e' || row.form === 'r' || row.form === 'm' || (row.form === 'b' && row.ordered);
   }
 
-  function arrayType(row: TypeRow, elementId: string): DelimitedType {
+  function arrayType(row: TypeRow, elementId: string): PgType {
     const element = typeOf(elementId);
     const base = lineage(elementId).at(-1);
     // An array of a domain over an array has no counterpart over base types, and keeps its own name.
     const { schema, name } = (base && rowsById.get(base.array)) ?? row;
-    const delimiter = base?.delimiter ?? ',';
-    const { comparable } = element;
-    return { kind: 'array', schema, name, comparable, element, ...(delimiter !== ',' && { delimiter }) };
+    return { kind: 'array', schema, name, comparable: element.comparable, element };
   }
 
-  function describe(row: TypeRow): PgType {
+  function describe(row: TypeRow): DelimitedType {
     if (row.form === 'd') return typeOf(row.base);
     if (row.element) return arrayType(row, row.element);
     return {
@@ -55,6 +53,7 @@ export function indexTypes(rows: readonly TypeRow[], columns: ReadonlyMap<string
       schema: row.schema,
       name: row.name,
       comparable: isComparable(row),
+      ...(row.delimiter !== ',' && { delimiter: row.delimiter }),
       ...(row.labels && { labels: row.labels }),
       ...(row.comment !== null && row.schema !== 'pg_catalog' && { comment: row.comment }),
     };
