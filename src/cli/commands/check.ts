@@ -1,0 +1,21 @@
+import { SetupError } from '../../db/errors.js';
+import { startService } from '../../server/service.js';
+import { defaultSchemaFile } from '../../server/sources.js';
+import { type Command, commonFlags, roleFlags } from '../flags.js';
+import { readSettings } from '../settings.js';
+import { print, terminal } from '../terminal.js';
+
+export const checkCommand: Command = {
+  summary: 'Check the SDL and the config against the database',
+  flags: { ...commonFlags, ...roleFlags },
+  async run(args) {
+    const config = await readSettings(args);
+    const { engine, resources, inferred } = await startService(config, terminal);
+    await resources.close();
+    // A check of the inferred schema could never fail, and would hide a wrong working folder in CI.
+    if (inferred)
+      throw new SetupError(`There is no ${defaultSchemaFile} to check. Pass --schema, or run "sheaf init".`);
+    const { length } = engine.warnings;
+    print(`The schema fits the database${length === 0 ? '' : `, with ${length} warning${length === 1 ? '' : 's'}`}.`);
+  },
+};

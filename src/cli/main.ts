@@ -1,0 +1,61 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { SetupError } from '../db/errors.js';
+import { didYouMean } from '../schema/suggest.js';
+import { checkCommand } from './commands/check.js';
+import { explainCommand } from './commands/explain.js';
+import { initCommand } from './commands/init.js';
+import { schemaCommand } from './commands/schema.js';
+import { serveCommand } from './commands/serve.js';
+import { type Command, parseArguments } from './flags.js';
+import { main, print } from './terminal.js';
+
+const commands: ReadonlyMap<string, Command> = new Map([
+  ['init', initCommand],
+  ['serve', serveCommand],
+  ['check', checkCommand],
+  ['schema', schemaCommand],
+  ['explain', explainCommand],
+]);
+
+function table(rows: readonly (readonly [string, string])[]): string {
+  const width = Math.max(...rows.map(([left]) => left.length));
+  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join('\n');
+}
+
+function usage(name: string, { operand }: Command): string {
+  return operand ? `${name} ${operand}` : name;
+}
+
+function overview(): string {
+  return [
+    'Sheaf, a schema-first GraphQL server for PostgreSQL.',
+    'Usage: sheaf COMMAND [flags]',
+    table([...commands].map(([name, command]) => [usage(name, command), command.summary])),
+    '"sheaf COMMAND --help" lists its flags, and "sheaf --version" prints the version.',
+  ].join('\n\n');
+}
+
+function helpFor(name: string, command: Command): string {
+  const flags = Object.entries(command.flags).map(
+    ([flag, { value = '', help }]) => [`--${flag} ${value}`, help] as const,
+  );
+  return `${command.summary}.\n\nUsage: sheaf ${usage(name, command)} [flags]\n\n${table(flags)}`;
+}
+
+async function dispatch([name, ...args]: readonly string[]): Promise<void> {
+  const isHelp = (word: string): boolean => word === '--help' || word === '-h';
+  if (name === 'help' && args[0] !== undefined) return dispatch([args[0], '--help']);
+  if (name === undefined || name === 'help' || isHelp(name)) return print(overview());
+  if (name === '-v' || [name, ...args].includes('--version')) {
+    return print(JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version);
+  }
+  const command = commands.get(name);
+  if (!command) {
+    if (name.startsWith('-')) throw new SetupError('The command comes before its flags. See "sheaf --help".');
+    throw new SetupError(`There is no command "${name}".${didYouMean(name, commands.keys(), 'See "sheaf --help".')}`);
+  }
+  return args.some(isHelp) ? print(helpFor(name, command)) : command.run(parseArguments(name, command, args));
+}
+
+void main(() => dispatch(process.argv.slice(2)));

@@ -1,0 +1,135 @@
+import { randomUUID } from 'node:crypto';
+import { GraphQLError, type GraphQLFormattedError } from 'graphql';
+import type { Logger } from 'pino';
+import { StatementError } from '../db/errors.js';
+import { stringifyExact } from '../db/exact-json.js';
+import { isRecord } from './check-config.js';
+import { withoutPasswords } from './log.js';
+
+const INTERNAL = 'INTERNAL_SERVER_ERROR';
+const LOGGED_PER_REQUEST = 10;
+const LOGGED_LENGTH = 2000;
+
+/** The id that each internal error is logged under. */
+const loggedUnder: WeakMap<object, string> = new WeakMap();
+
+export function withStatus(error: GraphQLError, status: number, headers: Record<string, string> = {}): GraphQLError {
+  // Apollo reads the headers only from a Map.
+  error.extensions.http = { status, headers: new Map(Object.entries(headers)) };
+  return error;
+}
+
+export function unavailable(error: GraphQLError): GraphQLError {
+  return withStatus(error, 503, { 'retry-after': '1' });
+}
+
+export function badRequest(message: string, status: number = 400): GraphQLError {
+  return withStatus(new GraphQLError(message, { extensions: { code: 'BAD_REQUEST' } }), status);
+}
+
+type CodedError = GraphQLError & { readonly extensions: { code: string } };
+
+export function hasCode(error: unknown): error is CodedError {
+  return (
+    error instanceof GraphQLError && typeof error.extensions.code === 'string' && error.extensions.code !== INTERNAL
+  );
+}
+
+function withoutValues(text: string, value: unknown): string {
+  if (typeof value === 'object' && value !== null) return Object.values(value).reduce<string>(withoutValues, text);
+  const secret = String(value);
+  // Shorter values cannot be told from the message's own words.
+  if (secret.length < 3 || value === null || typeof value === 'boolean') return text;
+  const start = secret.slice(0, 40);
+  let rest = text;
+  for (let at = rest.indexOf(start); at >= 0; at = rest.indexOf(start, at + 1)) {
+    rest = `${rest.slice(0, at)}…${rest.slice(at + secret.length)}`;
+  }
+  return rest;
+}
+
+/** What a log may say of a failure: its kind, the one place that threw it, and a message without the caller's values. */
+export function describeFailure(error: unknown, variables?: unknown): object {
+  let cause = error;
+  while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
+  if (!(cause instanceof Error)) return { type: typeof cause };
+  let message = cause.message.slice(0, LOGGED_LENGTH);
+  // PostgreSQL quotes the offending value in data exceptions.
+  if (cause instanceof StatementError && cause.code.startsWith('22')) message = message.replace(/".*/s, '…');
+  return {
+    type: cause.name,
+    message: withoutPasswords(withoutValues(message, variables ?? null)),
+    sqlState: cause instanceof StatementError ? cause.code : undefined,
+    at: /^ +at (.*)/m.exec(cause.stack?.replace(cause.message, '') ?? '')?.[1],
+  };
+}
+
+/** graphql-js gives no code to its own complaints about variables and arguments. */
+function isAboutInput(error: GraphQLError): boolean {
+  return (
+    (error.originalError ?? error) instanceof GraphQLError &&
+    /^(Variable "\$|Argument "|Too many errors processing variables)/.test(error.message)
+  );
+}
+
+/** Readies an operation's errors for `formatError`, and logs the internal ones under the request's id. */
+export function reviewErrors(errors: readonly GraphQLError[], id: string, variables: unknown, log: Logger): void {
+  const logged = new Set<string>();
+  for (const error of errors) {
+    const { http, code } = error.extensions;
+    if (isRecord(http) && isRecord(http.headers) && !(http.headers instanceof Map)) {
+      error.extensions.http = { ...http, headers: new Map(Object.entries(http.headers)) };
+    } else if (http === undefined && code === 'UNAVAILABLE') unavailable(error);
+    if (hasCode(error)) continue;
+    if (isAboutInput(error)) {
+      error.extensions.code = 'BAD_USER_INPUT';
+      continue;
+    }
+    loggedUnder.set(error, id);
+    if (logged.has(error.message) || logged.size === LOGGED_PER_REQUEST) continue;
+    logged.add(error.message);
+    log.error({ errorId: id, path: error.path?.join('.'), error: describeFailure(error, variables) }, 'internal error');
+  }
+}
+
+export type FormatError = (formatted: GraphQLFormattedError, error: unknown) => GraphQLFormattedError;
+
+export function errorFormatter(log: Logger, production: boolean): FormatError {
+  return (formatted, error) => {
+    if (hasCode(error)) return formatted;
+    const http = error instanceof GraphQLError ? error.extensions.http : undefined;
+    // Apollo's refusals of a faulty persisted query have a status and no code.
+    if (!formatted.path && isRecord(http) && http.status === 400) {
+      return { ...formatted, extensions: { code: 'BAD_REQUEST' } };
+    }
+    let errorId = loggedUnder.get(error as object);
+    if (errorId === undefined) {
+      errorId = randomUUID();
+      log.error({ errorId, error: describeFailure(error) }, 'internal error');
+    }
+    const message = production ? `Internal server error. It is logged under the id ${errorId}.` : formatted.message;
+    return { ...formatted, message, extensions: { code: INTERNAL, errorId } };
+  };
+}
+
+export interface Reply {
+  readonly status: number;
+  readonly headers: Iterable<readonly [string, string]>;
+  readonly body: string | Buffer;
+}
+
+export function jsonReply(status: number, value: unknown, headers: Iterable<readonly [string, string]> = []): Reply {
+  return {
+    status,
+    headers: [['content-type', 'application/json; charset=utf-8'], ...headers],
+    body: stringifyExact(value),
+  };
+}
+
+/** The answer to a request that failed before it reached Apollo. */
+export function errorReply(error: unknown, format: FormatError): Reply {
+  if (!hasCode(error)) return jsonReply(500, { errors: [format({ message: String(error) }, error)] });
+  const { http, ...extensions } = error.extensions;
+  const { status = 400, headers } = (http ?? {}) as { status?: number; headers?: Map<string, string> };
+  return jsonReply(status, { errors: [{ message: error.message, extensions }] }, headers);
+}

@@ -1,0 +1,63 @@
+import { randomUUID } from 'node:crypto';
+import type { DocumentNode, GraphQLFormattedError, GraphQLSchema } from 'graphql';
+import { parseExact, stringifyExact } from '../db/exact-json.js';
+import type { Untyped } from '../resolvers/config.js';
+import type { StatementTrace } from '../resolvers/operation.js';
+import { contextOf, SheafGateway, startApollo } from './apollo.js';
+import { callerOf } from './authentication.js';
+import type { Config, Identity } from './config.js';
+import type { Visit } from './operation.js';
+import { type Reporter, startService } from './service.js';
+
+/** GraphQL Code Generator's documents carry their types this way. */
+type Typed<Data, Variables> = DocumentNode & { __apiType?: (variables: Variables) => Data };
+
+export interface RunOptions<Variables = Record<string, unknown>> {
+  readonly variables?: Variables | undefined;
+  readonly operationName?: string | undefined;
+  /** Default: anonymous. */
+  readonly caller?: Identity | null | undefined;
+  /** In place of what `config.context` would give. */
+  readonly context?: object | undefined;
+  /** Adds PostgreSQL's plan to each statement, and rolls a mutation back. */
+  readonly explain?: boolean | undefined;
+}
+
+export interface RunResult<Data = Untyped> {
+  readonly data?: Data | null;
+  readonly errors?: readonly GraphQLFormattedError[];
+  readonly statements: readonly StatementTrace[];
+}
+
+export interface TestClient {
+  readonly schema: GraphQLSchema;
+  run<Data = Untyped, Variables extends Record<string, unknown> = Record<string, unknown>>(
+    operation: string | Typed<Data, Variables>,
+    options?: RunOptions<Variables>,
+  ): Promise<RunResult<Data>>;
+  close(): Promise<void>;
+}
+
+/** Runs operations through the server's pipeline with no HTTP, no masking and no list of trusted documents. */
+export async function createTestClient(config: Config, reporter: Reporter = {}): Promise<TestClient> {
+  const open = { ...config, log: config.log ?? 'silent', production: false, trustedDocuments: undefined };
+  const service = await startService(open, reporter);
+  const apollo = await startApollo(new SheafGateway(service)).catch(async (error: unknown) => {
+    await service.resources.close();
+    throw error;
+  });
+  return {
+    schema: service.engine.schema,
+    async run(query, { variables, operationName, caller, context, explain } = {}) {
+      const trace = explain ? 'explain' : 'statements';
+      const visit: Visit = { id: randomUUID(), caller: caller ? callerOf(caller) : null, context, trace };
+      const request = { query: query as string | DocumentNode, variables, operationName };
+      const { body } = await apollo.executeOperation(request, { contextValue: contextOf(visit) });
+      const { data, errors } = body.kind === 'single' ? body.singleResult : body.initialResult;
+      // Through JSON, so that a test sees what a client would.
+      const result = parseExact(stringifyExact({ data, errors })) as object;
+      return { ...result, statements: visit.response?.statements ?? [] };
+    },
+    close: () => apollo.stop().finally(() => service.resources.close()),
+  };
+}

@@ -1,0 +1,134 @@
+import { Source } from 'graphql';
+import type { Logger } from 'pino';
+import type { Catalog } from '../db/catalog.js';
+import { connect } from '../db/connect.js';
+import type { Database } from '../db/database.js';
+import { SetupError } from '../db/errors.js';
+import { readCatalog } from '../db/read-catalog.js';
+import { createEngine, type Engine } from '../execution/engine.js';
+import { writeSdl } from '../schema/init/write-sdl.js';
+import { type Authentication, createAuthentication } from './authentication.js';
+import { checkConfig } from './check-config.js';
+import type { Config } from './config.js';
+import { Databases } from './databases.js';
+import { createLog } from './log.js';
+import { bypassingRoles } from './roles.js';
+import { defaultSchemaFile, readSources } from './sources.js';
+import { readTrustedDocuments, type TrustedDocuments } from './trusted-documents.js';
+
+/** Where start-up tells the user things. By default warnings are logged, and progress is not shown. */
+export interface Reporter {
+  onWarning?(message: string): void;
+  onProgress?(message: string): void;
+}
+
+/** What lasts from start to close. */
+export interface Resources {
+  readonly databases: Databases;
+  readonly log: Logger;
+  readonly production: boolean;
+  warn(message: string): void;
+  progress(message: string): void;
+  close(): Promise<void>;
+}
+
+/** One reading of the config, the SDL and the catalog. A reload makes another over the same resources. */
+export interface Service {
+  readonly resources: Resources;
+  readonly config: Config;
+  readonly catalog: Catalog;
+  readonly engine: Engine;
+  readonly authentication: Authentication;
+  readonly trusted: TrustedDocuments | undefined;
+  /** Whether the SDL came from the catalog, for want of a schema file. */
+  readonly inferred: boolean;
+  /** The roles that operations run as and that row security does not bind. */
+  readonly bypassing: readonly string[];
+}
+
+const SECRET_BYTES = 32;
+
+function isOpen(database: Config['database']): database is Database {
+  return typeof database === 'object' && 'session' in database;
+}
+
+/** Fills in from the environment only what the config leaves out. */
+function settle(config: Config): Config {
+  checkConfig(config);
+  const { env } = process;
+  const { auth = {} } = config;
+  const hasKeys = auth.secret ?? auth.jwksUrl ?? auth.authenticate;
+  const keys = hasKeys ? {} : { secret: env.SHEAF_JWT_SECRET || undefined, jwksUrl: env.SHEAF_JWKS_URL || undefined };
+  const settled = { ...config, auth: { ...auth, ...keys } };
+  checkConfig(settled);
+  return settled;
+}
+
+export async function openResources(config: Config, reporter: Reporter): Promise<Resources> {
+  const { env } = process;
+  const source = config.database ?? (env.DATABASE_URL || (env.PGHOST || env.PGDATABASE ? '' : undefined));
+  if (source === undefined) {
+    throw new SetupError(
+      'No database is named. Pass --database URL, set DATABASE_URL, or set "database" in the config.',
+    );
+  }
+  const { pool, replicas } = config;
+  if (isOpen(source) && replicas?.length) {
+    throw new SetupError('config.replicas cannot be added to an open database. Pass them to connect().');
+  }
+  const log = createLog(config.log);
+  const { onWarning = (message) => log.warn(message), onProgress = () => {} } = reporter;
+  const main = isOpen(source) ? source : await connect(source, { pool, replicas, onWarning, onProgress });
+  const databases = new Databases(main, { ...config.databases, pool }, log);
+  return {
+    databases,
+    log,
+    production: config.production ?? env.NODE_ENV === 'production',
+    warn: onWarning,
+    progress: onProgress,
+    async close() {
+      await databases.closeOthers();
+      if (main !== source) await main.close();
+    },
+  };
+}
+
+async function bind(resources: Resources, config: Config, written: readonly Source[] | undefined): Promise<Service> {
+  const { auth = {}, trustedDocuments } = config;
+  if (auth.secret && Buffer.byteLength(auth.secret) < SECRET_BYTES) {
+    const fault = `The JWT secret is shorter than ${SECRET_BYTES} bytes, so it can be guessed from any token.`;
+    if (resources.production) throw new SetupError(fault);
+    resources.warn(`${fault} It is refused in production.`);
+  }
+  const authentication = createAuthentication(auth, resources.log);
+  const trusted = trustedDocuments === undefined ? undefined : readTrustedDocuments(trustedDocuments);
+  const database = resources.databases.main;
+  resources.progress('Reading the structure of the database');
+  const catalog = await readCatalog(database);
+  const bypassing = await bypassingRoles(database, catalog, auth);
+  resources.progress('Binding the schema');
+  const sources = written ?? [new Source(writeSdl(catalog, { schemas: config.schemas }).sdl, '(inferred schema)')];
+  const engine = await createEngine({ sources, catalog, database, config });
+  for (const warning of engine.warnings) resources.warn(warning);
+  return { resources, config, catalog, engine, authentication, trusted, inferred: !written, bypassing };
+}
+
+export async function startService(given: Config, reporter: Reporter = {}): Promise<Service> {
+  const config = settle(given);
+  const sources = readSources(config.schema);
+  const resources = await openResources(config, reporter);
+  try {
+    return await bind(resources, config, sources);
+  } catch (error) {
+    await resources.close();
+    throw error;
+  }
+}
+
+export async function reloadService(previous: Service, given: Config): Promise<Service> {
+  const config = settle(given);
+  const sources = readSources(config.schema);
+  // Falling back to the inferred schema would publish every table that the file left out.
+  if (!sources && !previous.inferred) throw new SetupError(`${defaultSchemaFile} is gone.`);
+  return bind(previous.resources, config, sources);
+}

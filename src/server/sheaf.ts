@@ -1,0 +1,100 @@
+import { createServer, type IncomingMessage, type Server } from 'node:http';
+import type { ApolloServerOptions, BaseContext } from '@apollo/server';
+import type { GraphQLSchema } from 'graphql';
+import { contextOf, type OwnApolloOptions, SheafGateway, startApollo } from './apollo.js';
+import type { Config } from './config.js';
+import { createHandler, defaultPath, type Handler } from './handler.js';
+import { InFlight } from './in-flight.js';
+import { bindServer, exposureWarnings, originOf } from './listen.js';
+import { admitVisit, openVisit } from './operation.js';
+import { type Reporter, reloadService, startService } from './service.js';
+
+export interface Listening {
+  /** Of the GraphQL endpoint. */
+  readonly url: string;
+  readonly server: Server;
+}
+
+export interface Sheaf {
+  /** The public schema now served. */
+  readonly schema: GraphQLSchema;
+  /** Serves GraphQL, the playground, `/healthz` and `/readyz`. */
+  readonly handler: Handler;
+  listen(options?: Pick<Config, 'port' | 'host'>): Promise<Listening>;
+  /** Reads the SDL and the catalog again. If it rejects, the last good schema is still served. */
+  reload(config?: Config): Promise<void>;
+  /** Refuses new operations, waits for those in flight, and closes what Sheaf opened. */
+  close(): Promise<void>;
+  /** Your options for an Apollo Server of your own, with Sheaf's added. */
+  apolloOptions<Context extends BaseContext = BaseContext>(
+    own?: OwnApolloOptions<Context>,
+  ): ApolloServerOptions<Context>;
+  /** Authenticates a request to your own Apollo Server. Spread the result into your context. */
+  context(request: IncomingMessage): Promise<BaseContext>;
+}
+
+/** Time for an answer to leave after its operation has timed out. */
+const SEND_MS = 2000;
+
+export async function createSheaf(config: Config, reporter: Reporter = {}): Promise<Sheaf> {
+  const gateway = new SheafGateway(await startService(config, reporter));
+  const { resources } = gateway.service;
+  const apollo = await startApollo(gateway).catch(async (error: unknown) => {
+    await resources.close();
+    throw error;
+  });
+  const inFlight = new InFlight();
+  const handler = createHandler({ gateway, apollo, inFlight });
+  const servers: Server[] = [];
+  const warned = new Set<string>();
+  let reloaded: Promise<unknown> = Promise.resolve();
+  let closed: Promise<void> | undefined;
+
+  function warnOfExposure(address?: string): void {
+    for (const warning of exposureWarnings(gateway.service, address)) {
+      if (!warned.has(warning)) resources.warn(warning);
+      warned.add(warning);
+    }
+  }
+
+  async function close(): Promise<void> {
+    // The port stays open meanwhile: `server.close()` would cut off answers that are written but not yet sent.
+    await inFlight.drain(gateway.service.engine.limits.timeoutMs + SEND_MS);
+    await Promise.all(servers.map((server) => new Promise((resolve) => server.close(resolve).closeAllConnections())));
+    await reloaded;
+    await apollo.stop().finally(() => resources.close());
+  }
+
+  warnOfExposure();
+  return {
+    get schema() {
+      return gateway.service.engine.schema;
+    },
+    handler,
+    async listen({ port = config.port ?? 4000, host = config.host ?? '127.0.0.1' } = {}) {
+      const server = createServer(handler);
+      const address = await bindServer(server, host, port);
+      servers.push(server);
+      warnOfExposure(address.address);
+      return { url: originOf(address) + (config.path ?? defaultPath), server };
+    },
+    reload(next) {
+      const done = reloaded.then(async () => {
+        gateway.update(await reloadService(gateway.service, next ?? gateway.service.config));
+        warnOfExposure();
+      });
+      reloaded = done.catch(() => {});
+      return done;
+    },
+    close() {
+      closed ??= close();
+      return closed;
+    },
+    apolloOptions: (own) => gateway.options(own),
+    async context(request) {
+      const visit = openVisit(gateway.service, request);
+      await admitVisit(gateway.service, visit, request);
+      return contextOf(visit);
+    },
+  };
+}
