@@ -122,6 +122,7 @@ const all: readonly GraphQLScalarType[] = [
   new GraphQLScalarType({
     name: 'JSON',
     description: 'Any JSON value. Keys are never renamed, and numbers keep every digit.',
+    parseValue: (value) => value,
     parseLiteral: jsonLiteral,
   }),
   textScalar({ name: 'Bytes', description: 'Binary data in base64.', normalise: through('bytea') }),
