@@ -3,7 +3,7 @@ import type { PoolStatus } from './database.js';
 import { codeOf, overloaded, shutDown, unreachable } from './faults.js';
 
 /** A connection that has been idle for longer is pinged before it is lent. */
-const TRUST_MS = 1000;
+export const TRUST_MS = 1000;
 const IDLE_MS = 60_000;
 /** How long `close` waits for connections in use. */
 const CLOSE_GRACE_MS = 2000;
@@ -92,6 +92,7 @@ export class Pool implements ServerPool {
   private async drain(): Promise<void> {
     clearTimeout(this.deadlineTimer);
     clearInterval(this.idleTimer);
+    // A refused borrower may ask again, and must find `closing` set.
     await Promise.resolve();
     this.refuseAll(shutDown);
     if (this.idle.length < this.connections.size) {
@@ -135,8 +136,8 @@ export class Pool implements ServerPool {
     } catch (error) {
       this.opening--;
       // A server that is only full still serves the queue through the connections that we have or are getting.
-      const others = this.connections.size + (codeOf(error) === TOO_MANY_CONNECTIONS ? this.opening : 0);
-      if (others === 0) this.refuseAll(() => unreachable(error));
+      const getting = codeOf(error) === TOO_MANY_CONNECTIONS && this.opening > 0;
+      if (!getting && [...this.connections].every(({ closed }) => closed)) this.refuseAll(() => unreachable(error));
       return;
     }
     this.opening--;

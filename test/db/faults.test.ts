@@ -3,6 +3,7 @@ import pg from 'pg';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { connect } from '../../src/db/connect.js';
 import type { Database } from '../../src/db/database.js';
+import { TRUST_MS } from '../../src/db/pool.js';
 import { type Cluster, startCluster } from '../support/postgres.js';
 import { eventually, failureOf, statement, value } from '../support/sessions.js';
 import { recordStatements, type Wire } from '../support/wire.js';
@@ -45,7 +46,7 @@ describe.each(['a URL', "the user's pool"])('over %s', (kind) => {
     database = await connect(pool ?? wire.url, { pool: { size: 2, waitMs: 20_000 } });
   });
 
-  test.each(['fast', 'immediate'] as const)('a %s stop is UNAVAILABLE until the server is back', async (mode) => {
+  test.each(['fast', 'immediate'] as const)('a stop (%s) is UNAVAILABLE until the server is back', async (mode) => {
     await fillPool();
     await cluster.stop(mode);
     expect(await failureOf(value(database, 'SELECT 1'))).toMatchObject(UNAVAILABLE);
@@ -138,6 +139,14 @@ describe.each(['a URL', "the user's pool"])('over %s', (kind) => {
     expect(await value(database, 'SELECT 3')).toBe('3');
   });
 
+  test('idle connections that went silent fail no request', async () => {
+    await fillPool();
+    wire.silence();
+    wire.resume();
+    await sleep(TRUST_MS + 100);
+    expect(await value(database, 'SELECT 1')).toBe('1');
+  });
+
   test('a listener reconnects after a restart, and is told so', async () => {
     const heard: string[] = [];
     await database.listen('news', { notify: (payload) => heard.push(payload), resume: () => heard.push('resumed') });
@@ -148,11 +157,10 @@ describe.each(['a URL', "the user's pool"])('over %s', (kind) => {
   });
 });
 
-test('idle connections and a listener that went silent are replaced without failing a request', async () => {
+test('a listener notices that its connection went silent', async () => {
   database = await connect(wire.url, { pool: { size: 2, waitMs: 20_000 } });
   const heard: string[] = [];
   await database.listen('news', { notify: (payload) => heard.push(payload), resume: () => heard.push('resumed') });
-  await fillPool();
   wire.silence();
   wire.resume();
   await eventually(() => heard).toEqual(['resumed']);

@@ -3,11 +3,12 @@ import type { Borrower, Connection } from '../connection.js';
 import type { PoolStatus } from '../database.js';
 import { SetupError } from '../errors.js';
 import { overloaded, shutDown, unreachable } from '../faults.js';
-import type { ServerPool } from '../pool.js';
+import { type ServerPool, TRUST_MS } from '../pool.js';
 import { PgConnection } from './pg-connection.js';
 
 /** Kept by client and not by pool, since several databases may borrow from one pool. */
 const known = new WeakMap<pg.PoolClient, PgConnection>();
+const returnedAt = new WeakMap<Connection, number>();
 
 /** The user's own `pg.Pool`, whose clients go back to it after each session, and which is never ended here. */
 export class BorrowedPool implements ServerPool {
@@ -52,6 +53,7 @@ export class BorrowedPool implements ServerPool {
   release(connection: Connection): void {
     const client = this.lent.get(connection);
     this.lent.delete(connection);
+    returnedAt.set(connection, performance.now());
     client?.release(connection.closed);
   }
 
@@ -81,6 +83,11 @@ export class BorrowedPool implements ServerPool {
     } catch (error) {
       client.release(true);
       throw error;
+    }
+    const idleMs = performance.now() - (returnedAt.get(connection) ?? Number.POSITIVE_INFINITY);
+    if (idleMs > TRUST_MS && !(await connection.ping())) {
+      client.release(true);
+      return this.borrow();
     }
     this.lent.set(connection, client);
     return connection;

@@ -2,6 +2,7 @@ import pg from 'pg';
 import type { Lender } from '../connection.js';
 import type { Database, PoolOptions, PoolStatus, Session, SessionOptions } from '../database.js';
 import { SetupError } from '../errors.js';
+import { messageOf } from '../faults.js';
 import { Pool, type ServerPool } from '../pool.js';
 import { answers } from '../readiness.js';
 import { PooledSession } from '../session.js';
@@ -25,11 +26,19 @@ interface PooledServer {
   open(): Promise<PgConnection>;
 }
 
+function addressOfPool({ options }: pg.Pool): string {
+  try {
+    const { host, port } = new pg.Client(options);
+    return addressOf({ host, port });
+  } catch (error) {
+    throw new SetupError(`The options of the pg.Pool are not valid: ${messageOf(error)}.`);
+  }
+}
+
 function serverOf(source: string | pg.Pool, { size, waitMs, warn }: PgSettings): PooledServer {
   if (typeof source !== 'string') {
-    const { host, port } = new pg.Client(source.options);
     const open = (): Promise<PgConnection> => openClient(source.options);
-    return { address: addressOf({ host, port }), open, pool: new BorrowedPool(source, waitMs) };
+    return { address: addressOfPool(source), open, pool: new BorrowedPool(source, waitMs) };
   }
   const target = targetOf(source, warn);
   const open = (): Promise<PgConnection> => openTarget(target);
