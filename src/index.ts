@@ -7,7 +7,20 @@ export { ExactNumber } from './db/exact-json.js';
 export { kyselyFor } from './db/kysely.js';
 export type { Caller, Condition, ConditionInput, RowScope } from './loaders/access.js';
 export type { Limits } from './loaders/limits.js';
-export type { BatchResolver, Context, Key, ListArguments, Reader, ReadOptions, Resolver } from './resolvers/config.js';
+export type {
+  BatchResolver,
+  Change,
+  Context,
+  Hooks,
+  Key,
+  ListArguments,
+  Reader,
+  ReadOptions,
+  Resolver,
+  Rule,
+  WriteOptions,
+  Writer,
+} from './resolvers/config.js';
 export {
   type AuthConfig,
   type Config,

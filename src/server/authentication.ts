@@ -32,10 +32,7 @@ export function createAuthentication(auth: AuthConfig, log: Logger): Authenticat
     try {
       identity = await authenticate?.(request);
     } catch (error) {
-      if (hasCode(error)) {
-        const { code, http } = error.extensions;
-        throw http ? error : withStatus(error, code === 'FORBIDDEN' ? 403 : code === 'UNAVAILABLE' ? 503 : 401);
-      }
+      if (hasCode(error)) throw error;
       // Only its kind is logged, as its message may quote the credentials.
       log.warn({ type: error instanceof Error ? error.name : typeof error }, 'authenticate threw');
       throw unauthenticated('The credentials were not accepted.');

@@ -1,5 +1,7 @@
+import type { PoolOptions } from '../db/database.js';
 import { SetupError } from '../db/errors.js';
 import { defaultLimits } from '../loaders/limits.js';
+import type { Hooks } from '../resolvers/config.js';
 import { didYouMean, quoted } from '../schema/suggest.js';
 import type { AuthConfig, Config, CorsConfig, DatabasesConfig } from './config.js';
 
@@ -98,7 +100,12 @@ const checkAll: Check = shape<Config>({
   port: integer(0, 65535),
   host: text,
   path: must('a path such as "/graphql"', (value) => isText(value) && /^(\/[\w.~-]+)+$/.test(value)),
-  pool: shape({ size: positive, waitMs: positive, maxReplicaLagMs: integer(0, 2 ** 31 - 1) }),
+  pool: shape<PoolOptions>({
+    size: positive,
+    waitMs: positive,
+    maxReplicaLagMs: integer(0, 2 ** 31 - 1),
+    listenUrl: text,
+  }),
   replicas: listOf(text),
   databases: shape<DatabasesConfig>({ choose: callable, max: positive, idleMs: positive }, 'choose'),
   auth: shape<AuthConfig>(authChecks),
@@ -131,6 +138,8 @@ const checkAll: Check = shape<Config>({
   resolvers: mapOf(object),
   filters: mapOf(mapOf(callable)),
   scopes: mapOf(callable),
+  rules: mapOf(mapOf(callable)),
+  hooks: mapOf(shape<Hooks>({ beforeWrite: callable })),
   limits: shape(Object.fromEntries(Object.keys(defaultLimits).map((name) => [name, positive]))),
   executor: oneOf('levels', 'graphql-js'),
 });

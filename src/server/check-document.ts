@@ -8,7 +8,6 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from 'graphql';
-import { ExactNumber } from '../db/exact-json.js';
 import { type Limits, limitExceeded } from '../loaders/limits.js';
 
 /** Room for any tool's introspection query, however low the limits are set. */
@@ -169,20 +168,4 @@ export function checkDocument(source: string, limits: Limits): number {
   const mostTokens = onlyIntrospects(document) ? maxTokens : limits.tokens;
   if (tokens > mostTokens) throw tooLong(limits);
   return 4096 + 4 * source.length + 100 * lines + 400 * tokens + 1000 * expandedSize(document, limits, mostTokens);
-}
-
-function exceeds(value: unknown, levels: number, inList: boolean): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  if (Array.isArray(value)) {
-    const left = inList ? levels - 1 : levels;
-    return left < 0 || value.some((item) => exceeds(item, left, true));
-  }
-  if (value instanceof ExactNumber) return false;
-  return levels < 1 || Object.values(value).some((item) => exceeds(item, levels - 1, false));
-}
-
-/** Counts levels as they are counted in literals, before coercion recurses through them. */
-export function checkVariables(variables: Readonly<Record<string, unknown>>, limits: Limits): void {
-  if (exceeds(variables, limits.depth + 1, false))
-    throw limitExceeded(limits, 'depth', 'A variable is nested too deeply');
 }

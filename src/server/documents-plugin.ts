@@ -1,10 +1,10 @@
 import type { ApolloServerPlugin, BaseContext, GraphQLRequest, GraphQLRequestListener } from '@apollo/server';
-import { type DocumentNode, type GraphQLError, type GraphQLSchema, Kind } from 'graphql';
+import { type DocumentNode, type GraphQLSchema, Kind } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { parseExact } from '../db/exact-json.js';
 import { isRecord } from './check-config.js';
 import { checkDocument } from './check-document.js';
-import { hasCode, withStatus } from './errors.js';
+import { asRefusal, hasCode } from './errors.js';
 import type { Service } from './service.js';
 
 type Store = LRUCache<string, DocumentNode>;
@@ -18,10 +18,10 @@ const STORE_BYTES = 24 * 1024 * 1024;
 const nothing: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
 
 /** Only `didResolveOperation` may throw a client's error, so a refused request goes there with an empty document. */
-function refuse(slot: DocumentSlot, error: unknown): GraphQLError {
+function refuse(slot: DocumentSlot, error: unknown): unknown {
   if (!hasCode(error)) throw error;
   slot.document = nothing;
-  return error.extensions.http ? error : withStatus(error, 400);
+  return asRefusal(error);
 }
 
 function documentIdOf({ extensions, http }: GraphQLRequest): unknown {
@@ -29,7 +29,7 @@ function documentIdOf({ extensions, http }: GraphQLRequest): unknown {
   return named ?? extensions?.persistedQuery?.sha256Hash;
 }
 
-function admit(store: Store, service: Service, earlier?: GraphQLError): GraphQLRequestListener<BaseContext> {
+function admit(store: Store, service: Service, earlier?: unknown): GraphQLRequestListener<BaseContext> {
   let refusal = earlier;
   let size = 0;
   return {

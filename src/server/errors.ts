@@ -35,6 +35,24 @@ export function hasCode(error: unknown): error is CodedError {
   );
 }
 
+const refusalStatus: Readonly<Record<string, number>> = { UNAUTHENTICATED: 401, FORBIDDEN: 403, NOT_FOUND: 404 };
+
+/** Apollo answers 500 to whatever is thrown while the context is made, unless it names a status. */
+export function asRefusal(error: unknown): unknown {
+  if (!hasCode(error)) return error;
+  const { code, http } = error.extensions;
+  if (http === undefined && code !== 'UNAVAILABLE') return withStatus(error, refusalStatus[code] ?? 400);
+  settleHttp(error);
+  return error;
+}
+
+function settleHttp(error: GraphQLError): void {
+  const { http, code } = error.extensions;
+  if (isRecord(http) && isRecord(http.headers) && !(http.headers instanceof Map)) {
+    error.extensions.http = { ...http, headers: new Map(Object.entries(http.headers)) };
+  } else if (http === undefined && code === 'UNAVAILABLE') unavailable(error);
+}
+
 function withoutValues(text: string, value: unknown): string {
   if (typeof value === 'object' && value !== null) return Object.values(value).reduce<string>(withoutValues, text);
   const secret = String(value);
@@ -76,10 +94,12 @@ function isAboutInput(error: GraphQLError): boolean {
 export function reviewErrors(errors: readonly GraphQLError[], id: string, variables: unknown, log: Logger): void {
   const logged = new Set<string>();
   for (const error of errors) {
-    const { http, code } = error.extensions;
-    if (isRecord(http) && isRecord(http.headers) && !(http.headers instanceof Map)) {
-      error.extensions.http = { ...http, headers: new Map(Object.entries(http.headers)) };
-    } else if (http === undefined && code === 'UNAVAILABLE') unavailable(error);
+    settleHttp(error);
+    const cause = error.extensions.code === 'UNAVAILABLE' ? (error.originalError ?? error).cause : undefined;
+    if (cause && logged.size === 0) {
+      logged.add(error.message);
+      log.warn({ requestId: id, error: describeFailure(cause, variables) }, 'database unavailable');
+    }
     if (hasCode(error)) continue;
     if (isAboutInput(error)) {
       error.extensions.code = 'BAD_USER_INPUT';

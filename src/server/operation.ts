@@ -8,9 +8,9 @@ import type { Database } from '../db/database.js';
 import { SheafError } from '../db/errors.js';
 import type { EngineResponse } from '../execution/request.js';
 import type { Caller } from '../loaders/access.js';
-import { checkVariables } from './check-document.js';
-import { describeFailure, hasCode, reviewErrors } from './errors.js';
+import { asRefusal, describeFailure, hasCode, reviewErrors } from './errors.js';
 import type { Service } from './service.js';
+import { admitVariables } from './variables.js';
 
 /** One client's request, whatever carried it. */
 export interface Visit {
@@ -79,9 +79,13 @@ export async function admitVisit(
   request: IncomingMessage,
   authorization?: string,
 ): Promise<void> {
-  if (authentication.enabled) visit.caller = await authentication.identify(request, authorization);
-  if (config.databases) visit.database = (await config.databases.choose(request, visit.caller)) ?? undefined;
-  if (config.context) visit.context = await config.context(request, visit.caller);
+  try {
+    if (authentication.enabled) visit.caller = await authentication.identify(request, authorization);
+    if (config.databases) visit.database = (await config.databases.choose(request, visit.caller)) ?? undefined;
+    if (config.context) visit.context = await config.context(request, visit.caller);
+  } catch (error) {
+    throw asRefusal(error);
+  }
 }
 
 function positionOf(given: unknown): string | undefined {
@@ -92,8 +96,8 @@ function positionOf(given: unknown): string | undefined {
 
 function execute(service: Service, visit: Visit, request: OperationRequest): Promise<EngineResponse> {
   const { engine, authentication, resources } = service;
-  const { document, operationName, variables, context = visit.context } = request;
-  if (variables) checkVariables(variables, engine.limits);
+  const { document, operationName, context = visit.context } = request;
+  const variables = request.variables && admitVariables(engine, request.variables, document, operationName);
   const after = positionOf(request.extensions?.position ?? visit.after);
   const { id, caller, signal, trace } = visit;
   const settings = authentication.settingsFor(caller);

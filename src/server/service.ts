@@ -79,7 +79,7 @@ export async function openResources(config: Config, reporter: Reporter): Promise
   const log = createLog(config.log);
   const { onWarning = (message) => log.warn(message), onProgress = () => {} } = reporter;
   const main = isOpen(source) ? source : await connect(source, { pool, replicas, onWarning, onProgress });
-  const databases = new Databases(main, { ...config.databases, pool }, log);
+  const databases = new Databases(main, { ...config.databases, pool: { ...pool, listenUrl: undefined } }, log);
   return {
     databases,
     log,
