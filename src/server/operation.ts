@@ -8,9 +8,9 @@ import type { Database } from '../db/database.js';
 import { SheafError } from '../db/errors.js';
 import type { EngineResponse } from '../execution/request.js';
 import type { Caller } from '../loaders/access.js';
+import { checkVariables } from './check-variables.js';
 import { asRefusal, describeFailure, hasCode, reviewErrors } from './errors.js';
 import type { Service } from './service.js';
-import { admitVariables } from './variables.js';
 
 /** One client's request, whatever carried it. */
 export interface Visit {
@@ -96,8 +96,8 @@ function positionOf(given: unknown): string | undefined {
 
 function execute(service: Service, visit: Visit, request: OperationRequest): Promise<EngineResponse> {
   const { engine, authentication, resources } = service;
-  const { document, operationName, context = visit.context } = request;
-  const variables = request.variables && admitVariables(engine, request.variables, document, operationName);
+  const { document, operationName, variables, context = visit.context } = request;
+  if (variables) checkVariables(variables, engine.limits);
   const after = positionOf(request.extensions?.position ?? visit.after);
   const { id, caller, signal, trace } = visit;
   const settings = authentication.settingsFor(caller);
