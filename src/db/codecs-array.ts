@@ -57,6 +57,11 @@ function parseArray(text: string, decode: Codec['decode'], delimiter: string): u
   return items;
 }
 
+/** Quotes just where PostgreSQL does, because arrays of a type with no `=` are compared by their text. */
+function printItem(text: string, delimiter: string): string {
+  return /^(?:null)?$|["\\{} \t\n\r\v\f]/i.test(text) || text.includes(delimiter) ? quote(text) : text;
+}
+
 function printRows(rows: readonly unknown[], printRow: Codec['encode'], delimiter: string): string {
   const shape = (row: unknown): number => (Array.isArray(row) ? row.length : 0);
   if (rows.some((row) => shape(row) === 0 || shape(row) !== shape(rows[0]))) {
@@ -72,7 +77,7 @@ export function arrayCodec(element: Codec, elementsAreLists: boolean = element =
     if (!Array.isArray(value)) return refuse('Expected a list.');
     if (!elementsAreLists && value.some(Array.isArray)) return printRows(value, encode, delimiter);
     const texts = Array.from(value, (item) =>
-      item === null || item === undefined ? 'NULL' : quote(element.encode(item)),
+      item === null || item === undefined ? 'NULL' : printItem(element.encode(item), delimiter),
     );
     return `{${texts.join(delimiter)}}`;
   };

@@ -115,6 +115,7 @@ test('any texts survive an array literal', async () => {
   const { rows } = await select('select to_json($1::text[]), $1::text[]', [arrayLiteral(items)]);
   expect(JSON.parse(String(rows[0]?.[0]))).toEqual(items);
   expect(codec('_text').decode(String(rows[0]?.[1]))).toEqual(items);
+  expect(codec('_text').encode(items)).toBe(rows[0]?.[1]);
 });
 
 test('types that are their own text share one decoder', () => {

@@ -97,7 +97,7 @@ function reverse(catalog: Catalog, { child, parent, key }: Link): RelationField 
   const many = !isUnique(child.table, key.columns);
   const name = many ? child.many : child.one;
   const hasTwin = siblings.filter(({ to }) => sameColumns(to, join.to)).length > 1;
-  // Named by both its ends, a join that is also a key the other way is bound as that key, which cannot be nested.
+  // Where the parent holds a key over the same columns, neither row is the other's child.
   const isMutual = forwardJoins(parent.table, child.table).some(
     ({ from, to }) => sameColumns(from, join.from) && sameColumns(to, join.to),
   );
@@ -109,7 +109,7 @@ function reverse(catalog: Catalog, { child, parent, key }: Link): RelationField 
     target: child,
     shape: many ? 'list' : 'optional',
     relation: isInferred(catalog, parent, child, many, join) ? {} : hasTwin ? join : { to: join.to },
-    nestable: isWritable(child.table) && !(hasTwin && isMutual),
+    nestable: isWritable(child.table) && !isMutual,
   };
 }
 
