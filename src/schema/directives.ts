@@ -98,8 +98,11 @@ directive @writeOnly on FIELD_DEFINITION
 """An integer field that counts changes to the row and its nested children, for optimistic locking."""
 directive @version on FIELD_DEFINITION
 
-"""Checks the config's rule \`name\` over the selection \`needs\` whenever what it reads changes."""
-directive @rule(name: String!, needs: String!) repeatable on OBJECT
+"""
+Checks the config's rule \`name\` over the selection \`needs\` whenever what it reads changes. With \`before\`, it
+judges the row as it stands before any change to it or its children.
+"""
+directive @rule(name: String!, needs: String!, before: Boolean = false) repeatable on OBJECT
 
 """A subscription to a type's committed changes, by the key that its arguments name or by a filter."""
 directive @changes on FIELD_DEFINITION

@@ -1,0 +1,160 @@
+import { isNonNullType } from 'graphql';
+import type { Table } from '../../db/catalog.js';
+import { forwardJoins, inferJoins, isUnique, type Join, junctionJoins, reverseJoins, sameColumns } from '../infer.js';
+import type { BoundType, ColumnValue, Relation } from '../model.js';
+import { Mismatch } from '../problems.js';
+import { quoted } from '../suggest.js';
+import { columnNames, columnOf } from '../values.js';
+import { requireColumns, requireTable, type Site } from './binding.js';
+
+export interface RelationArguments {
+  from?: string[];
+  to?: string[];
+  through?: string;
+  throughSchema?: string;
+  throughFrom?: string[];
+  throughTo?: string[];
+  where?: unknown;
+}
+
+const agrees = (given: readonly string[] | undefined, actual: readonly string[] | undefined): boolean =>
+  given === undefined || sameColumns(given, actual ?? []);
+
+function junctionCandidates(site: Site, owner: BoundType, target: BoundType, use: RelationArguments): readonly Join[] {
+  const { binding } = site;
+  const schemas = use.throughSchema ? [use.throughSchema] : [owner.table.schema, ...binding.schemas];
+  const table = requireTable(binding, use.through as string, schemas);
+  requireColumns(table, [...(use.throughFrom ?? []), ...(use.throughTo ?? [])]);
+  const joins = junctionJoins(owner.table, target.table, table).filter(
+    ({ from, to, through }) =>
+      agrees(use.from, from) &&
+      agrees(use.to, to) &&
+      agrees(use.throughFrom, through?.from) &&
+      agrees(use.throughTo, through?.to),
+  );
+  if (joins.length > 0 || !use.throughFrom || !use.throughTo) return joins;
+  const through = { table, from: use.throughFrom, to: use.throughTo };
+  return [{ from: use.from ?? columnNames(owner.key), to: use.to ?? columnNames(target.key), through }];
+}
+
+function candidates(
+  site: Site,
+  owner: BoundType,
+  target: BoundType,
+  many: boolean,
+  use: RelationArguments,
+): readonly Join[] {
+  const { from, to } = use;
+  requireColumns(owner.table, from ?? []);
+  requireColumns(target.table, to ?? []);
+  if (use.through !== undefined) return junctionCandidates(site, owner, target, use);
+  if (!from && !to) return inferJoins(site.binding.catalog, owner.table, target.table, many);
+  const forward = forwardJoins(owner.table, target.table).filter(
+    (join) => agrees(from, join.from) && agrees(to, join.to),
+  );
+  if (from && to) return [{ ...forward[0], from, to }];
+  const joins = from ? forward : reverseJoins(owner.table, target.table).filter((join) => agrees(to, join.to));
+  return joins.length > 0 ? joins : [{ from: from ?? columnNames(owner.key), to: to ?? columnNames(target.key) }];
+}
+
+function spelling({ from, to, foreignKey, through }: Join): string {
+  if (through) return `@relation(through: "${through.table.name}", throughFrom: [${quoted(through.from)}])`;
+  return foreignKey ? `@relation(from: [${quoted(from)}])` : `@relation(to: [${quoted(to)}])`;
+}
+
+function paired(from: readonly ColumnValue[], to: readonly ColumnValue[]): void {
+  if (from.length > 0 && from.length === to.length) return;
+  throw new Mismatch(
+    `joins [${quoted(columnNames(from))}] to [${quoted(columnNames(to))}]. Name as many columns on each side in @relation.`,
+  );
+}
+
+const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+
+function warnIfUnindexed(site: Site, table: Table, columns: readonly string[]): void {
+  if (table.kind === 'view' || table.kind === 'foreign') return;
+  // The key's columns may be the second part of an index when the relation's own filter gives the first.
+  const filtered = site.directed.astNode?.directives?.some((use) =>
+    use.arguments?.some(({ name }) => name.value === 'where'),
+  );
+  const covers = (index: readonly string[]): boolean =>
+    columns.includes(index[0] as string) || (filtered === true && columns.includes(index[1] as string));
+  if (table.indexes.some(covers)) return;
+  site.binding.problems.warn(
+    site.directed.astNode,
+    `${site.base.coordinate} has no index on its key, so loading it scans "${table.name}". ` +
+      `CREATE INDEX ON ${identifier(table.schema)}.${identifier(table.name)} (${columns.map(identifier).join(', ')});`,
+  );
+}
+
+/** Warns where a `!` promises a row that the database does not. */
+export function warnIfOptional(site: Site, { from, foreignKey, target }: Relation): void {
+  if (!isNonNullType(site.base.definition.type) || site.owner?.table.kind.endsWith('view')) return;
+  const nullable = from.find((value) => value.nullable);
+  let reason: string | undefined;
+  if (nullable) reason = `"${columnOf(nullable).name}" can be null`;
+  else if (!foreignKey?.validated) reason = 'no foreign key makes sure that the row exists';
+  else if (target.table.rowSecurity) reason = `a policy on "${target.table.name}" can hide the row`;
+  if (!reason) return;
+  site.binding.problems.warn(
+    site.base.definition.astNode,
+    `${site.base.coordinate} is non-null, but ${reason}. Drop the "!".`,
+  );
+}
+
+export function isUniqueIn(type: BoundType, columns: readonly string[]): boolean {
+  const isKey = type.key.length > 0 && columnNames(type.key).every((name) => columns.includes(name));
+  return isKey || isUnique(type.table, columns);
+}
+
+/** Relations that differ only in the table that they start from have one id, and so one loader. */
+export function relationTo(target: BoundType, parts: Omit<Relation, 'id' | 'target'>): Relation {
+  if (target.virtual) throw new Mismatch(`returns ${target.name}, which only its SQL function can give.`);
+  const { from, to, junction } = parts;
+  const keys = from.map((value) => [value.type.schema, value.type.name, columnOf(value).canonical]);
+  const link = junction && [
+    junction.table.schema,
+    junction.table.name,
+    columnNames(junction.from),
+    columnNames(junction.to),
+  ];
+  return { ...parts, target, id: `${target.name}${JSON.stringify([keys, columnNames(to), link])}` };
+}
+
+export function bindRelation(
+  site: Site,
+  owner: BoundType,
+  target: BoundType,
+  many: boolean,
+  use: RelationArguments,
+): Relation {
+  const joins = candidates(site, owner, target, many, use);
+  const [join] = joins;
+  if (!join) {
+    const fix = use.through ? 'throughFrom: [...], throughTo: [...]' : 'from: [...], to: [...]';
+    const listFits = !many && reverseJoins(owner.table, target.table).length > 0;
+    throw new Mismatch(
+      `has no foreign key that leads from "${owner.table.name}" to ${many ? 'many' : 'one'} of "${target.table.name}". ` +
+        (listFits ? 'Make it a list, or pick a row with @pick.' : `Declare the columns with @relation(${fix}).`),
+    );
+  }
+  if (joins.length > 1) throw new Mismatch(`fits several keys. Add one of ${joins.map(spelling).join(', ')}.`);
+  const from = requireColumns(owner.table, join.from);
+  const to = requireColumns(target.table, join.to);
+  const { through } = join;
+  if (!through) {
+    paired(from, to);
+    warnIfUnindexed(site, target.table, join.to);
+    return relationTo(target, { from, to, foreignKey: join.foreignKey });
+  }
+  const junction = {
+    table: through.table,
+    from: requireColumns(through.table, through.from),
+    to: requireColumns(through.table, through.to),
+    types: [...site.binding.types.values()].filter((type) => type.table === through.table && !type.variant),
+  };
+  paired(from, junction.from);
+  paired(junction.to, to);
+  warnIfUnindexed(site, through.table, through.from);
+  return relationTo(target, { from, to, junction });
+}

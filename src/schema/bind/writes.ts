@@ -1,0 +1,145 @@
+import {
+  type GraphQLInputType,
+  getNamedType,
+  getNullableType,
+  isInputObjectType,
+  isLeafType,
+  isListType,
+} from 'graphql';
+import type { BoundType, ColumnField, Field, NestedField, Writable, WriteField } from '../model.js';
+import { Mismatch } from '../problems.js';
+import { hasDirective, readDirectives } from '../source.js';
+import { didYouMean } from '../suggest.js';
+import { columnFields, columnOf, fieldOfColumn, integerKinds, isColumnField } from '../values.js';
+import { patchName } from '../write-names.js';
+import { attempt, type Binding, requireTarget, returnsList, type Site } from './binding.js';
+import { bindLookup } from './rows.js';
+
+function nestedField(owner: BoundType, field: Field): NestedField {
+  if (field.kind !== 'list' && (field.kind !== 'one' || field.picks))
+    throw new Mismatch('is @nested, but is no relation.');
+  const { target, foreignKey, call, junction } = field.rows.relation;
+  if (foreignKey || call) throw new Mismatch(`is @nested, but ${target.name} holds no key to ${owner.name}.`);
+  if (field.rows.where.length > 0) throw new Mismatch('is @nested, so it cannot have a fixed filter.');
+  if (target.variants && !junction) throw new Mismatch(`is @nested, but ${target.name} is not one concrete type.`);
+  if (junction && target.key.some((value) => fieldOfColumn(target, value)?.hidden !== false)) {
+    throw new Mismatch(`is @nested, so ${target.name} needs a public field for each column of its key.`);
+  }
+  if (junction && target.key.length === 0) throw new Mismatch(`is @nested, so ${target.name} needs a key.`);
+  return field;
+}
+
+function versionField(type: BoundType, field: Field): ColumnField {
+  if (!isColumnField(field) || !integerKinds.includes(field.value.type.kind) || field.value.nullable) {
+    throw new Mismatch('is a @version, so its column must be a NOT NULL integer.');
+  }
+  if (type.key.length === 0) throw new Mismatch(`is a @version, so ${type.name} needs a key.`);
+  return field;
+}
+
+/** How a type is written, once all its fields are bound. */
+export function bindWritable(
+  binding: Binding,
+  type: BoundType,
+  marked: (field: Field, name: string) => boolean,
+): Writable {
+  const declared = binding.schema.getType(type.name) ?? {};
+  const nested = new Map<string, NestedField>();
+  let version: ColumnField | undefined;
+  for (const field of type.fields.values()) {
+    if (field.kind === 'connection' || field.kind === 'aggregates') continue;
+    binding.problems.attempt(field.coordinate, field.definition.astNode, () => {
+      if (marked(field, 'nested')) nested.set(field.name, nestedField(type, field));
+      if (!marked(field, 'version')) return;
+      if (version) throw new Mismatch(`is a second @version, after "${version.name}".`);
+      version = versionField(type, field);
+    });
+  }
+  const columns = [...columnFields(type), ...(binding.writeOnly.get(type) ?? [])].filter(
+    ({ value }) => !columnOf(value).generated && value !== version?.value && value !== type.variant?.column,
+  );
+  const rules = attempt(binding, type.name, type.node, () => {
+    const uses = readDirectives<{ name: string; needs: string; before: boolean }>(binding.schema, declared, 'rule');
+    if (uses.length > 0 && type.key.length === 0) throw new Mismatch('has a @rule, so it needs a key.');
+    return uses;
+  });
+  return {
+    columns: new Map(columns.map((field) => [field.name, field])),
+    inputs: columns.filter((field) => marked(field, 'writeOnly') || !(field.hidden || marked(field, 'readOnly'))),
+    nested,
+    version,
+    owned: hasDirective(declared, 'owned'),
+    rules: rules ?? [],
+  };
+}
+
+type Writables = ReadonlyMap<BoundType, Writable>;
+
+const nestedMembers: readonly string[] = ['create', 'update', 'delete', 'add', 'remove'];
+
+/** An input type of the user's own may narrow what is writable, and never widen it. */
+function checkOwnInput(writables: Writables, target: BoundType, type: GraphQLInputType, seen: Set<unknown>): void {
+  const input = getNamedType(type);
+  if (!isInputObjectType(input)) throw new Mismatch(`takes ${input.name}, which is not an input type.`);
+  if (seen.has(input)) return;
+  seen.add(input);
+  const { columns, nested } = writables.get(target) as Writable;
+  for (const field of Object.values(input.getFields())) {
+    const at = `takes ${input.name}.${field.name}`;
+    const column = columns.get(field.name);
+    const child = nested.get(field.name)?.rows.relation.target;
+    if (column && getNamedType(field.type).name !== getNamedType(column.definition.type).name) {
+      throw new Mismatch(
+        `${at} as ${field.type}, but the field is ${column.definition.type}.`,
+        field.astNode ?? undefined,
+      );
+    }
+    if (column) continue;
+    const changes = getNamedType(field.type);
+    if (!child || !isInputObjectType(changes)) {
+      const hint = didYouMean(field.name, [...columns.keys(), ...nested.keys()]);
+      throw new Mismatch(`${at}, which is not writable on ${target.name}.${hint}`, field.astNode ?? undefined);
+    }
+    for (const member of Object.values(changes.getFields())) {
+      if (!nestedMembers.includes(member.name)) {
+        throw new Mismatch(`takes ${changes.name}.${member.name}, which is none of ${nestedMembers.join(', ')}.`);
+      }
+      const entry = getNamedType(member.type);
+      const patch =
+        member.name === 'update' && isInputObjectType(entry) ? (entry.getFields().patch ?? member) : undefined;
+      if (patch || member.name === 'create') checkOwnInput(writables, child, (patch ?? member).type, seen);
+    }
+  }
+}
+
+export function bindWrite(site: Site, action: WriteField['action'], writables: Writables): WriteField {
+  if (site.parent !== site.binding.schema.getMutationType()) throw new Mismatch(`uses @${action} outside Mutation.`);
+  const target = requireTarget(site);
+  const { owned, version } = writables.get(target) as Writable;
+  const many = returnsList(site);
+  if (owned) throw new Mismatch(`writes ${target.name}, which is @owned: it changes only through its parent.`);
+  if (target.virtual || target.table.kind === 'materialized view')
+    throw new Mismatch(`cannot write "${target.table.name}".`);
+  if (action === 'create' && target.variants) throw new Mismatch(`must return one of the types of ${target.name}.`);
+  if (action !== 'create' && many) throw new Mismatch(`uses @${action}, which changes one row.`);
+  if (action !== 'create' && target.key.length === 0) throw new Mismatch(`needs a key on ${target.name}.`);
+
+  const { args } = site.base.definition;
+  const valuesName =
+    action === 'create'
+      ? 'input'
+      : patchName(args.filter(({ type }) => isLeafType(getNamedType(type))).map(({ name }) => name));
+  const values = action === 'delete' ? undefined : args.find(({ name }) => name === valuesName);
+  if (values) {
+    if (isListType(getNullableType(values.type)) !== many)
+      throw new Mismatch('must take a list if and only if it returns one.');
+    checkOwnInput(writables, target, values.type, new Set());
+  }
+  const keys = args.filter(
+    (argument) => argument !== values && (action === 'create' || argument.name !== version?.name),
+  );
+  if (action === 'create' && keys[0])
+    throw new Mismatch(`has the argument "${keys[0].name}", but @create takes only "input".`);
+  const lookup = action === 'create' ? undefined : bindLookup(site, target, keys);
+  return { ...site.base, kind: 'write', action, target, many, lookup };
+}

@@ -1,0 +1,248 @@
+import type { ASTNode, GraphQLField, GraphQLSchema } from 'graphql';
+import type { Column, ForeignKey, PgType, SqlFunction, Table } from '../db/catalog.js';
+import type { Codec } from '../db/codecs.js';
+
+/** An `@auth` directive. `subject` names the type or field that carries it. */
+export interface Guard {
+  readonly subject: string;
+  readonly roles?: readonly string[] | undefined;
+}
+
+export type ValueSource =
+  | { readonly kind: 'column'; readonly column: Column }
+  | { readonly kind: 'path'; readonly column: Column; readonly path: readonly string[] }
+  | { readonly kind: 'sql'; readonly expression: string }
+  | { readonly kind: 'function'; readonly function: SqlFunction; readonly columns: readonly Column[] | undefined };
+
+/** Something that a statement can select for a row: a column or an expression. */
+export interface Value {
+  /** Where a row holds it. The same for every type bound to the table. */
+  readonly slot: number;
+  readonly type: PgType;
+  readonly nullable: boolean;
+  readonly source: ValueSource;
+  /** The expression is meaningless for the table's other rows, and is null for them. */
+  readonly onlyFor?: Variant | undefined;
+}
+
+export interface ColumnValue extends Value {
+  readonly source: Extract<ValueSource, { kind: 'column' }>;
+}
+
+export type AggregateFunction = 'count' | 'sum' | 'avg' | 'min' | 'max';
+
+/** Something that a statement can select for a set of rows. */
+export interface Measure {
+  readonly slot: number;
+  readonly function: AggregateFunction;
+  readonly value: Value | undefined;
+  readonly type: PgType;
+}
+
+/** The rows of a table that belong to one type of an interface or union. */
+export interface Variant {
+  readonly column: ColumnValue;
+  readonly label: string;
+}
+
+/** A type whose objects are rows. */
+export interface BoundType {
+  readonly name: string;
+  readonly node: ASTNode | undefined;
+  readonly table: Table;
+  /** The table is a function's result, and cannot be selected from. */
+  readonly virtual: boolean;
+  /** Empty when nothing identifies a row. */
+  readonly key: readonly ColumnValue[];
+  readonly guards: readonly Guard[];
+  readonly hidden: boolean;
+  readonly fields: ReadonlyMap<string, Field>;
+  /** Set on an interface or union: its types, by the discriminator's value. */
+  readonly variants?: { readonly column: ColumnValue; readonly types: ReadonlyMap<string, BoundType> } | undefined;
+  readonly variant?: Variant | undefined;
+  /** The interfaces and unions over the same table that it is a variant of. */
+  readonly abstractTypes: readonly BoundType[];
+}
+
+/** A field's argument that stands for a value of the target, or for a function's parameter. */
+export interface BoundArgument {
+  readonly name: string;
+  readonly codec: Codec;
+}
+
+export interface FunctionCall {
+  readonly function: SqlFunction;
+  /** The parent's values that go first: its key when `row` is set, else the arguments themselves. */
+  readonly from: readonly ColumnValue[];
+  /** The function takes a whole row of this table. */
+  readonly row: Table | undefined;
+  /** For each remaining parameter, the field's argument if it has one. */
+  readonly arguments: readonly (BoundArgument | undefined)[];
+}
+
+export interface Junction {
+  readonly table: Table;
+  readonly from: readonly ColumnValue[];
+  readonly to: readonly ColumnValue[];
+  /** The types bound to the junction table, whose access rules hold for its links. */
+  readonly types: readonly BoundType[];
+}
+
+/** A way from keys to rows. A root list has no keys; a look-up takes them from its arguments. */
+export interface Relation {
+  /** Equal for relations that give the same rows, which then share a loader. */
+  readonly id: string;
+  readonly target: BoundType;
+  readonly from: readonly ColumnValue[];
+  readonly to: readonly ColumnValue[];
+  readonly junction?: Junction | undefined;
+  readonly call?: FunctionCall | undefined;
+  /** Set when the parent's table holds a foreign key for it. */
+  readonly foreignKey?: ForeignKey | undefined;
+}
+
+/** A relation with what the SDL fixes about it. Filters and orders are as a client would write them. */
+export interface RowSet {
+  readonly relation: Relation;
+  readonly where: readonly unknown[];
+  readonly orderBy?: unknown;
+  /** Declared arguments that filter by equality, or by membership when they are lists. */
+  readonly equalities: readonly { readonly name: string; readonly field: ValueField }[];
+}
+
+export interface FieldBase {
+  readonly name: string;
+  /** `Type.field` */
+  readonly coordinate: string;
+  /** As the user declared it; a generated field has that of the field it came from. */
+  readonly definition: GraphQLField<unknown, unknown>;
+  /** Its own, its type's and its result type's. */
+  readonly guards: readonly Guard[];
+  readonly hidden: boolean;
+}
+
+export interface ValueField extends FieldBase {
+  readonly kind: 'value';
+  readonly value: Value;
+  readonly codec: Codec;
+}
+
+export interface ColumnField extends ValueField {
+  readonly value: ColumnValue;
+}
+
+export interface OneField extends FieldBase {
+  readonly kind: 'one';
+  readonly rows: RowSet;
+  /** The first of many rows, rather than the only one. */
+  readonly picks: boolean;
+}
+
+export interface ListField extends FieldBase {
+  readonly kind: 'list';
+  readonly rows: RowSet;
+  /** It carries `@list`. */
+  readonly searchable: boolean;
+}
+
+/** The generated `…Connection` and `…Aggregate` fields. */
+export interface ListViewField extends FieldBase {
+  readonly kind: 'connection' | 'aggregates';
+  readonly rows: RowSet;
+}
+
+export interface AggregateField extends FieldBase {
+  readonly kind: 'aggregate';
+  readonly rows: RowSet;
+  readonly measure: Measure;
+  readonly codec: Codec;
+}
+
+/** A unique key of a type, given by a field's arguments. */
+export interface Lookup {
+  readonly relation: Relation;
+  readonly arguments: readonly BoundArgument[];
+}
+
+export interface FindField extends FieldBase {
+  readonly kind: 'find';
+  readonly lookup: Lookup;
+}
+
+/** A relation to one of several tables. With no discriminator, the first choice whose key is set. */
+export interface ChoiceField extends FieldBase {
+  readonly kind: 'choice';
+  readonly discriminator: ColumnValue | undefined;
+  readonly choices: readonly { readonly label: string; readonly rows: RowSet }[];
+}
+
+/** A SQL function that gives scalars. */
+export interface CallField extends FieldBase {
+  readonly kind: 'call';
+  readonly call: FunctionCall;
+  readonly codec: Codec;
+}
+
+/** Resolved by the config, or on a plain type by the parent's property. */
+export interface ComputedField extends FieldBase {
+  readonly kind: 'computed';
+  readonly needs: { readonly fields: string; readonly node: ASTNode } | undefined;
+  /** The type under which the config has its resolver: its own, or an interface. */
+  readonly resolvedBy: string | undefined;
+}
+
+/** A declared mutation. */
+export interface WriteField extends FieldBase {
+  readonly kind: 'write';
+  readonly action: 'create' | 'update' | 'delete';
+  readonly target: BoundType;
+  readonly many: boolean;
+  /** The row that an update or a delete is about. */
+  readonly lookup: Lookup | undefined;
+}
+
+export type Field =
+  | WriteField
+  | ValueField
+  | OneField
+  | ListField
+  | ListViewField
+  | AggregateField
+  | FindField
+  | ChoiceField
+  | CallField
+  | ComputedField;
+
+export interface DeclaredRule {
+  readonly name: string;
+  readonly needs: string;
+  /** Checked on the locked rows before a change, rather than on its outcome. */
+  readonly before: boolean;
+  readonly node: ASTNode;
+}
+
+export type NestedField = ListField | OneField;
+
+/** How a type is written. */
+export interface Writable {
+  /** Every field that business code may set, write-only ones included. */
+  readonly columns: ReadonlyMap<string, ColumnField>;
+  /** Those of `columns` that clients may set. */
+  readonly inputs: readonly ColumnField[];
+  readonly nested: ReadonlyMap<string, NestedField>;
+  readonly version: ColumnField | undefined;
+  readonly owned: boolean;
+  readonly rules: readonly DeclaredRule[];
+}
+
+/** The user's SDL, bound to tables. */
+export interface Model {
+  /** The SDL as written, Sheaf's directives included. */
+  readonly source: GraphQLSchema;
+  readonly types: ReadonlyMap<string, BoundType>;
+  /** The fields of every object type and bound interface, by type name. */
+  readonly fields: ReadonlyMap<string, ReadonlyMap<string, Field>>;
+  readonly writable: ReadonlyMap<BoundType, Writable>;
+  /** The config's named filters, by type name. */
+  readonly filters: ReadonlyMap<string, readonly string[]>;
+}

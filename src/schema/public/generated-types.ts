@@ -1,0 +1,52 @@
+import { type GraphQLSchema, Kind, print } from 'graphql';
+
+/** A line of SDL with its description in front. */
+export function described(description: string | null | undefined, line: string): string {
+  return description ? `${print({ kind: Kind.STRING, value: description })} ${line}` : line;
+}
+
+/** The types that Sheaf adds to a schema, each written once and only when something refers to it. */
+export class GeneratedTypes {
+  readonly #names = new Map<string, string>();
+  readonly #taken = new Set<string>();
+  readonly #unwritten: (() => string)[] = [];
+
+  constructor(private readonly source: GraphQLSchema) {}
+
+  /**
+   * The name of a generated type. `id` tells apart two that want the same name, and a name in use gets an
+   * underscore. `write` runs later, so types can refer to each other in circles.
+   */
+  use(id: string, wanted: string, write: (name: string) => string): string {
+    const known = this.#names.get(id);
+    if (known) return known;
+    let name = wanted;
+    while (this.source.getType(name) || this.#taken.has(name)) name += '_';
+    this.#names.set(id, name);
+    this.#taken.add(name);
+    this.#unwritten.push(() => write(name));
+    return name;
+  }
+
+  /** The type `${owner}${role}`, such as `OrderWhere`, made of these fields. */
+  of(
+    kind: 'type' | 'input',
+    owner: string,
+    role: string,
+    fields: (name: string) => readonly string[],
+    description?: string,
+  ): string {
+    return this.use(`${owner} ${role}`, owner.replaceAll('.', '') + role, (name) => {
+      const lines = fields(name);
+      // GraphQL has no empty types, and a table can have nothing to write.
+      const body = lines.length > 0 ? lines.join('\n') : described('Has no effect.', '_: Boolean');
+      return described(description, `${kind} ${name} {\n${body}\n}`);
+    });
+  }
+
+  sdl(): string {
+    const definitions: string[] = [];
+    for (const write of this.#unwritten) definitions.push(write());
+    return definitions.join('\n');
+  }
+}

@@ -1,0 +1,52 @@
+import { getNamedType } from 'graphql';
+import type { AggregateFunction, BoundType, Field, Guard, ListField, Measure, OneField, ValueField } from './model.js';
+import { measureOf } from './values.js';
+
+export type FilterableField = ValueField | OneField | ListField;
+
+export const connectives: readonly string[] = ['and', 'or', 'not'];
+
+/** A relation that needs no arguments can be followed inside a filter or an order. */
+function isFollowable(field: Field): field is OneField | ListField {
+  return ((field.kind === 'one' && !field.picks) || field.kind === 'list') && !field.rows.relation.call;
+}
+
+const filterable = new WeakMap<BoundType, ReadonlyMap<string, FilterableField>>();
+
+/** The fields of a type's `where`, by their name there: one called `and`, `or` or `not` gets an underscore. */
+export function filterableFields(type: BoundType): ReadonlyMap<string, FilterableField> {
+  const known = filterable.get(type);
+  if (known) return known;
+  const fields = new Map<string, FilterableField>();
+  for (const field of type.fields.values()) {
+    if (field.kind !== 'value' && !isFollowable(field)) continue;
+    let { name } = field;
+    while (connectives.includes(name) || (name !== field.name && type.fields.has(name))) name += '_';
+    fields.set(name, field);
+  }
+  filterable.set(type, fields);
+  return fields;
+}
+
+export function isSortable(field: Field): field is ValueField | OneField {
+  return field.kind === 'value' ? field.value.type.comparable : field.kind === 'one' && isFollowable(field);
+}
+
+/** What `sum`, `avg`, `min` or `max` of a type's aggregate offers for a field. */
+export function fieldMeasure(type: BoundType, name: AggregateFunction, field: Field): Measure | undefined {
+  if (field.kind !== 'value') return undefined;
+  const isIdentifier = ['ID', 'String'].includes(getNamedType(field.definition.type).name);
+  return isIdentifier && (name === 'sum' || name === 'avg') ? undefined : measureOf(type.table, name, field.value);
+}
+
+/**
+ * The guards for filtering, sorting or aggregating on a field. On an interface that reads the field for
+ * the rows of all its types, so their guards for it count too.
+ */
+export function searchGuards(type: BoundType, field: Field): readonly Guard[] {
+  if (!type.variants) return field.guards;
+  const ofVariants = [...type.variants.types.values()].flatMap(
+    (variant) => variant.fields.get(field.name)?.guards.filter((guard) => !variant.guards.includes(guard)) ?? [],
+  );
+  return [...field.guards, ...ofVariants];
+}

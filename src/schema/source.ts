@@ -1,0 +1,157 @@
+import {
+  buildASTSchema,
+  type ConstDirectiveNode,
+  type DefinitionNode,
+  type DocumentNode,
+  GraphQLError,
+  type GraphQLSchema,
+  getArgumentValues,
+  isExecutableDefinitionNode,
+  isTypeDefinitionNode,
+  isTypeExtensionNode,
+  Kind,
+  parse,
+  type Source,
+  validateSchema,
+  visit,
+} from 'graphql';
+import { validateSDL } from 'graphql/validation/validate.js';
+import { directivesSdl } from './directives.js';
+import { Mismatch, type Problems } from './problems.js';
+import { scalars } from './scalars.js';
+
+const ownDefinitions: readonly DefinitionNode[] = parse(directivesSdl, { noLocation: true }).definitions;
+
+function nameOf(definition: DefinitionNode): string {
+  const name = 'name' in definition ? (definition.name?.value ?? '') : '';
+  return definition.kind === Kind.DIRECTIVE_DEFINITION ? `@${name}` : name;
+}
+
+const ownNames: ReadonlySet<string> = new Set(ownDefinitions.map(nameOf));
+
+export function isOwnDirective(name: string): boolean {
+  return ownNames.has(`@${name}`);
+}
+
+/** Sheaf supplies these, so a copy kept for an editor's sake is passed over. */
+function isSupplied(definition: DefinitionNode): boolean {
+  const name = nameOf(definition);
+  return ownNames.has(name) || (definition.kind === Kind.SCALAR_TYPE_DEFINITION && scalars.has(name));
+}
+
+/** With several files it is natural for each to say `extend type Query`, and for none to define it. */
+function defineExtendedRoots(definitions: readonly DefinitionNode[]): readonly DefinitionNode[] {
+  const defined = new Set(definitions.filter(isTypeDefinitionNode).map(nameOf));
+  return definitions.map((definition) => {
+    const name = nameOf(definition);
+    const isRoot = ['Query', 'Mutation', 'Subscription'].includes(name);
+    if (definition.kind !== Kind.OBJECT_TYPE_EXTENSION || !isRoot || defined.has(name)) return definition;
+    defined.add(name);
+    return { ...definition, kind: Kind.OBJECT_TYPE_DEFINITION };
+  });
+}
+
+/** The user's definitions from all files, less what Sheaf supplies. */
+export function parseSources(sources: readonly Source[], problems: Problems): DocumentNode {
+  const definitions: DefinitionNode[] = [];
+  for (const source of sources) {
+    try {
+      for (const definition of parse(source).definitions) {
+        if (isExecutableDefinitionNode(definition)) problems.error(definition, 'A schema file cannot hold operations.');
+        else if (!isSupplied(definition)) definitions.push(definition);
+      }
+    } catch (error) {
+      if (!(error instanceof GraphQLError)) throw error;
+      problems.graphqlError(error);
+    }
+  }
+  problems.throwIfAny();
+  return { kind: Kind.DOCUMENT, definitions: defineExtendedRoots(definitions) };
+}
+
+/** Drops the fields that name an unknown type, so that the rest can still be checked against the database. */
+function withoutUnknownTypes(document: DocumentNode, faults: readonly GraphQLError[]): DocumentNode {
+  const unknown = faults.flatMap((fault) => fault.nodes ?? []).filter((node) => node.kind === Kind.NAMED_TYPE);
+  if (unknown.length === 0) return document;
+  return visit(document, {
+    FieldDefinition: ({ loc }) =>
+      unknown.some(({ loc: at }) => loc && at?.source === loc.source && at.start >= loc.start && at.end <= loc.end)
+        ? null
+        : undefined,
+  });
+}
+
+/** The schema exactly as the user wrote it. It is never served. */
+export function buildSourceSchema(document: DocumentNode, problems: Problems): GraphQLSchema {
+  const declared = new Set(document.definitions.map(nameOf));
+  const supplied = [...scalars.keys()]
+    .filter((name) => !declared.has(name))
+    .flatMap((name) => parse(`scalar ${name}`, { noLocation: true }).definitions);
+  const whole = { ...document, definitions: [...ownDefinitions, ...supplied, ...document.definitions] };
+  const faults = validateSDL(whole);
+  for (const fault of faults) problems.graphqlError(fault);
+  for (const definition of document.definitions) {
+    if ((isTypeDefinitionNode(definition) || isTypeExtensionNode(definition)) && scalars.has(nameOf(definition))) {
+      problems.error(definition, `${nameOf(definition)} is the name of a scalar of Sheaf's. Rename the type.`);
+    }
+  }
+  let schema: GraphQLSchema;
+  try {
+    schema = buildASTSchema(withoutUnknownTypes(whole, faults), { assumeValidSDL: true });
+  } catch (error) {
+    if (error instanceof GraphQLError) problems.graphqlError(error);
+    problems.throwIfAny();
+    throw error;
+  }
+  if (faults.length === 0) for (const fault of validateSchema(schema)) problems.graphqlError(fault);
+  return schema;
+}
+
+interface Directed {
+  readonly directives?: readonly ConstDirectiveNode[] | undefined;
+}
+
+/** A type, field or enum value of the source schema. */
+export interface Declared {
+  readonly astNode?: Directed | null | undefined;
+  readonly extensionASTNodes?: readonly Directed[];
+}
+
+export function directiveNodes(declared: Declared, name: string): readonly ConstDirectiveNode[] {
+  const own = declared.astNode?.directives ?? [];
+  const all = declared.extensionASTNodes?.length
+    ? [...own, ...declared.extensionASTNodes.flatMap((node) => node.directives ?? [])]
+    : own;
+  return all.length === 0 ? all : all.filter((directive) => directive.name.value === name);
+}
+
+export function hasDirective(declared: Declared, name: string): boolean {
+  return directiveNodes(declared, name).length > 0;
+}
+
+export type DirectiveUse<Arguments> = Readonly<Arguments> & { readonly node: ConstDirectiveNode };
+
+export function readDirectives<Arguments>(
+  schema: GraphQLSchema,
+  declared: Declared,
+  name: string,
+): readonly DirectiveUse<Arguments>[] {
+  const definition = schema.getDirective(name);
+  if (!definition) return [];
+  return directiveNodes(declared, name).map((node) => {
+    try {
+      const given = Object.entries(getArgumentValues(definition, node)).filter(([, value]) => value !== null);
+      return { ...(Object.fromEntries(given) as Arguments), node };
+    } catch (error) {
+      throw error instanceof GraphQLError ? new Mismatch(`has a faulty @${name}: ${error.message}`, node) : error;
+    }
+  });
+}
+
+export function readDirective<Arguments>(
+  schema: GraphQLSchema,
+  declared: Declared,
+  name: string,
+): DirectiveUse<Arguments> | undefined {
+  return readDirectives<Arguments>(schema, declared, name)[0];
+}

@@ -1,0 +1,90 @@
+import type { Column, PgType, Table, TypeKind } from '../db/catalog.js';
+import { builtinType } from '../db/codecs.js';
+import type { AggregateFunction, BoundType, ColumnField, ColumnValue, Field, Measure, Value } from './model.js';
+
+/** Slot 0 of a row holds its type's name, so values start here. */
+const firstSlot = 1;
+
+interface Slots {
+  readonly columns: ReadonlyMap<string, ColumnValue>;
+  readonly measures: Map<string, Measure>;
+  width: number;
+}
+
+const slotsByTable = new WeakMap<Table, Slots>();
+
+function slotsOf(table: Table): Slots {
+  let slots = slotsByTable.get(table);
+  if (!slots) {
+    const columns = table.columns.map((column, index): [string, ColumnValue] => [
+      column.name,
+      { slot: firstSlot + index, type: column.type, nullable: column.nullable, source: { kind: 'column', column } },
+    ]);
+    slots = { columns: new Map(columns), measures: new Map(), width: firstSlot + columns.length };
+    slotsByTable.set(table, slots);
+  }
+  return slots;
+}
+
+export function columnValue(table: Table, name: string): ColumnValue | undefined {
+  return slotsOf(table).columns.get(name);
+}
+
+export function expressionValue(table: Table, value: Omit<Value, 'slot'>): Value {
+  return { ...value, slot: slotsOf(table).width++ };
+}
+
+export function columnOf(value: ColumnValue): Column {
+  return value.source.column;
+}
+
+export function columnNames(values: readonly ColumnValue[]): readonly string[] {
+  return values.map((value) => columnOf(value).name);
+}
+
+export function isColumnField(field: Field): field is ColumnField {
+  return field.kind === 'value' && field.value.source.kind === 'column';
+}
+
+export function columnFields(type: BoundType): readonly ColumnField[] {
+  return [...type.fields.values()].filter(isColumnField);
+}
+
+/** The field that shows a column, preferring a public one. */
+export function fieldOfColumn(type: BoundType, value: Value): ColumnField | undefined {
+  const fields = columnFields(type).filter((field) => field.value === value);
+  return fields.find((field) => !field.hidden) ?? fields[0];
+}
+
+export const integerKinds: readonly TypeKind[] = ['int2', 'int4', 'int8'];
+export const numberKinds: readonly TypeKind[] = [...integerKinds, 'numeric', 'float'];
+const rangedKinds: readonly TypeKind[] = [...numberKinds, 'text', 'timestamptz', 'timestamp', 'date', 'enum'];
+
+function resultType(name: AggregateFunction, type: PgType): PgType | undefined {
+  if (name === 'min' || name === 'max') return rangedKinds.includes(type.kind) ? type : undefined;
+  if (!numberKinds.includes(type.kind)) return undefined;
+  if (type.kind === 'float') return builtinType('float8');
+  return builtinType(name === 'sum' && (type.kind === 'int2' || type.kind === 'int4') ? 'int8' : 'numeric');
+}
+
+/** Undefined where PostgreSQL has no such aggregate for the value's type. */
+export function measureOf(table: Table, name: AggregateFunction, value: Value | undefined): Measure | undefined {
+  const type = name === 'count' ? builtinType('int8') : value && resultType(name, value.type);
+  if (!type) return undefined;
+  const { measures } = slotsOf(table);
+  const id = `${name} ${value?.slot}`;
+  const measure = measures.get(id) ?? { slot: firstSlot + measures.size, function: name, value, type };
+  measures.set(id, measure);
+  return measure;
+}
+
+/** The type that a client's operand is sent as: wide enough for any `Int`, and one that can be compared. */
+export function operandType(type: PgType): PgType {
+  if (type.kind === 'int2') return builtinType('int4');
+  return type.comparable ? type : builtinType(type.kind === 'json' ? 'jsonb' : 'text');
+}
+
+/** The first slot that no value of the table uses. */
+export function rowWidth(table: Table): number {
+  return slotsOf(table).width;
+}

@@ -1,0 +1,166 @@
+import { type SelectionSetNode, valueFromASTUntyped } from 'graphql';
+import type { Catalog, Table } from '../db/catalog.js';
+import { sameColumns, sameTable } from './infer.js';
+import type { BoundType, ColumnValue, DeclaredRule, Model, Relation, RowSet, Value } from './model.js';
+import { innerSelections, type Needs, ownerName, selectedFields } from './needs.js';
+import { filterableFields } from './searchable.js';
+import { columnNames, columnValue } from './values.js';
+
+/** One join on the way from a root: `from` is on the table before, and `to` on `table`. */
+export interface Step {
+  readonly table: Table;
+  readonly from: readonly ColumnValue[];
+  readonly to: readonly ColumnValue[];
+}
+
+/** A reason why writing to a table concerns a root, which is a type with rules or a version. */
+export interface Watch {
+  readonly root: BoundType;
+  /** From the root to the written table; none when that is the root's own. */
+  readonly steps: readonly Step[];
+  /** The written row's columns that lead back to the root. */
+  readonly by: readonly ColumnValue[];
+  /** The columns whose update matters, where not all do. Inserts and deletes always matter. */
+  readonly columns: ReadonlySet<Value> | undefined;
+  /** Only a delete matters: PostgreSQL carries it on to a watched table. */
+  readonly cascade: boolean;
+  readonly rules: readonly DeclaredRule[];
+  /** The row is the root or one of its nested children, so changing it advances the root's version. */
+  readonly owned: boolean;
+}
+
+function stepsOf({ target, from, to, junction }: Relation): readonly Step[] {
+  if (!junction) return [{ table: target.table, from, to }];
+  return [
+    { table: junction.table, from, to: junction.from },
+    { table: target.table, from: junction.to, to },
+  ];
+}
+
+type Found = Pick<Watch, 'steps' | 'columns'>;
+
+/** The root, and its children through `@nested` to any depth. A many-to-many owns its links, not their targets. */
+function ownedPaths(model: Model, root: BoundType): readonly Found[] {
+  const queue = [{ type: root, steps: [] as readonly Step[] }];
+  const found: Found[] = [{ steps: [], columns: undefined }];
+  const seen = new Set<unknown>();
+  for (const { type, steps } of queue) {
+    for (const field of model.writable.get(type)?.nested.values() ?? []) {
+      if (seen.has(field)) continue;
+      seen.add(field);
+      const { relation } = field.rows;
+      const path = [...steps, stepsOf(relation)[0] as Step];
+      found.push({ steps: path, columns: undefined });
+      if (!relation.junction) queue.push({ type: relation.target, steps: path });
+    }
+  }
+  return found;
+}
+
+/** Every table that a rule's selection reads, with the columns that it reads there. */
+function readPaths(model: Model, needs: Needs, root: BoundType, selectionSet: SelectionSetNode): readonly Found[] {
+  const found: Found[] = [];
+
+  // A filter or an order can depend on any column of each table that it names.
+  const readLiteral = (type: BoundType, steps: readonly Step[], literal: unknown): void => {
+    for (const [name, inner] of typeof literal === 'object' && literal !== null ? Object.entries(literal) : []) {
+      const field = filterableFields(type).get(name);
+      if (field && field.kind !== 'value') readRows(field.rows, steps, [inner], undefined);
+      else if (!field) readLiteral(type, steps, inner);
+    }
+  };
+
+  const readRows = (
+    rows: RowSet,
+    steps: readonly Step[],
+    given: readonly unknown[],
+    inner: readonly SelectionSetNode[] | undefined,
+  ): void => {
+    const { relation } = rows;
+    if (relation.call) return;
+    const path = [...steps, ...stepsOf(relation)];
+    if (relation.junction) found.push({ steps: path.slice(0, -1), columns: undefined });
+    const literals = [...given, ...rows.where, ...(rows.orderBy ? [rows.orderBy] : [])];
+    for (const literal of literals) readLiteral(relation.target, path, literal);
+    const columns = new Set<Value>([...relation.to, ...relation.target.key]);
+    const isExact = inner?.map((set) => readLevel(relation.target, path, set, columns)).every(Boolean);
+    found.push({ steps: path, columns: isExact && literals.length === 0 ? columns : undefined });
+  };
+
+  /** Adds to `columns`, and says whether they are all that the level reads of its table. */
+  const readLevel = (
+    type: BoundType,
+    steps: readonly Step[],
+    level: SelectionSetNode,
+    columns: Set<Value>,
+  ): boolean => {
+    let isExact = !type.variants && !type.variant;
+    for (const selected of selectedFields(model, type.name, level)) {
+      const { field, node } = selected;
+      const args = node.arguments?.map(({ value }) => valueFromASTUntyped(value)) ?? [];
+      const own = field.kind === 'computed' && field.needs && needs.of(ownerName(field), field.needs.node);
+      if (own) isExact = readLevel(type, steps, own, columns) && isExact;
+      else if (field.kind === 'value' && field.value.source.kind === 'column') columns.add(field.value);
+      else if (field.kind !== 'one' && field.kind !== 'list') isExact = false;
+      const sets =
+        'rows' in field ? [field.rows] : field.kind === 'choice' ? field.choices.map(({ rows }) => rows) : [];
+      for (const rows of sets) {
+        for (const value of rows.relation.from) columns.add(value);
+        readRows(rows, steps, args, field.kind.startsWith('aggregate') ? undefined : innerSelections(selected));
+      }
+    }
+    return isExact;
+  };
+
+  readLevel(root, [], selectionSet, new Set());
+  return found;
+}
+
+function tableOf({ root, steps }: Watch): Table {
+  return steps.at(-1)?.table ?? root.table;
+}
+
+/** Deleting a row that a watched table points at with ON DELETE CASCADE or SET NULL changes that table too. */
+function withCascades(catalog: Catalog, watch: Watch): readonly Watch[] {
+  const watches = [watch];
+  const seen = new Set<unknown>();
+  for (const current of watches) {
+    const table = tableOf(current);
+    const cameFrom = current.steps.length > 0 ? (current.steps.at(-2)?.table ?? current.root.table) : undefined;
+    for (const key of table.foreignKeys.filter(({ onDelete }) => onDelete !== 'restrict')) {
+      const parent = catalog.tables.find((candidate) => sameTable(candidate, key.target));
+      const leadsBack = parent === cameFrom && sameColumns(key.columns, columnNames(current.by));
+      if (!parent || leadsBack || seen.has(key)) continue;
+      seen.add(key);
+      const from = key.columns.flatMap((name) => columnValue(table, name) ?? []);
+      const to = key.targetColumns.flatMap((name) => columnValue(parent, name) ?? []);
+      watches.push({ ...current, steps: [...current.steps, { table: parent, from, to }], by: to, cascade: true });
+    }
+  }
+  return watches;
+}
+
+/** For each table, the watches on it: the most distant roots first, which is the order that they are locked in. */
+export function findWatches(model: Model, catalog: Catalog, needs: Needs): ReadonlyMap<Table, readonly Watch[]> {
+  const watches: Watch[] = [];
+  for (const [root, { rules, version }] of model.writable) {
+    if (root.variants || (rules.length === 0 && !version)) continue;
+    const add = (paths: readonly Found[], watched: readonly DeclaredRule[], owned: boolean): void => {
+      for (const path of paths) {
+        const by = path.steps.at(-1)?.to ?? root.key;
+        watches.push(...withCascades(catalog, { ...path, root, by, rules: watched, owned, cascade: false }));
+      }
+    };
+    add(ownedPaths(model, root), rules, true);
+    for (const rule of rules) {
+      const selectionSet = needs.of(root.name, rule.node);
+      if (selectionSet) add(readPaths(model, needs, root, selectionSet), [rule], false);
+    }
+  }
+  watches.sort(
+    (a, b) => b.steps.length - a.steps.length || (a.root.name < b.root.name ? -1 : Number(a.root.name > b.root.name)),
+  );
+  const byTable = new Map<Table, Watch[]>();
+  for (const watch of watches) byTable.set(tableOf(watch), [...(byTable.get(tableOf(watch)) ?? []), watch]);
+  return byTable;
+}
