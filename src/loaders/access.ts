@@ -1,6 +1,6 @@
 import type { Expression, ExpressionBuilder, RawBuilder, SqlBool } from 'kysely';
 import { SheafError } from '../db/errors.js';
-import type { Guard } from '../schema/model.js';
+import type { BoundType, Guard } from '../schema/model.js';
 
 /** Who is asking. An anonymous request has none. */
 export interface Caller {
@@ -34,4 +34,23 @@ export function checkGuards(guards: readonly Guard[], caller: Caller | null): vo
       ? new SheafError('UNAUTHENTICATED', `${guard.subject} needs a signed-in caller.`)
       : new SheafError('FORBIDDEN', `${guard.subject} needs a role that the caller does not have.`);
   }
+}
+
+/** What decides which rows a statement may reach. */
+export interface Access {
+  readonly caller: Caller | null;
+  /** Undefined for business logic that reads past them. */
+  readonly scopes: ReadonlyMap<BoundType, RowScope> | undefined;
+  readonly filters: { readonly [type: string]: Readonly<Record<string, Condition>> | undefined } | undefined;
+}
+
+/** Whether some rows of the type may be out of a caller's reach. */
+export function isScoped({ scopes }: Access, type: BoundType): boolean {
+  if (!scopes) return false;
+  const variants = [...(type.variants?.types.values() ?? [])];
+  const related = [type, ...variants].flatMap((own) => [own, ...own.abstractTypes]);
+  return (
+    related.some((candidate) => scopes.has(candidate)) ||
+    variants.some(({ guards }) => guards.length > type.guards.length)
+  );
 }

@@ -1,0 +1,166 @@
+import type { Text } from '../db/database.js';
+import type { FunctionCall, Guard, Model, RowSet } from '../schema/model.js';
+import { searchGuards } from '../schema/searchable.js';
+import { fieldOfColumn } from '../schema/values.js';
+import { orderingOf, readCursor } from './cursor.js';
+import {
+  addOperand,
+  allOf,
+  badInput,
+  encodeAt,
+  type Filter,
+  filterShape,
+  type Reading,
+  readComparison,
+  readFilter,
+  readFixedFilter,
+} from './filter.js';
+import { type OrderTerm, orderShape, readOrder, withTieBreakers } from './order.js';
+
+export type Arguments = Readonly<Record<string, unknown>>;
+
+/** A cursor's values as operands, with null for a null. */
+export type Bound = readonly (number | null)[];
+
+export interface Paging {
+  readonly ordering: string;
+  /** The type has no key, so cursors hold positions. */
+  readonly byPosition: boolean;
+  readonly first: number | undefined;
+  readonly last: number | undefined;
+  readonly after: Bound | undefined;
+  readonly before: Bound | undefined;
+  /** Also find out whether rows lie beyond the cursors. */
+  readonly probes: boolean;
+}
+
+/** Which rows of a relation a field wants: its arguments, checked and normalised. Numbers index `operands`. */
+export interface Criteria {
+  readonly rows: RowSet;
+  readonly filter: Filter;
+  readonly order: readonly OrderTerm[];
+  readonly limit: number | undefined;
+  readonly offset: number | undefined;
+  readonly paging: Paging | undefined;
+  /** For each argument of the relation's function, its operand, or undefined for the default. */
+  readonly callOperands: readonly (number | undefined)[];
+  readonly operands: readonly Text[];
+  /** What the caller must be allowed to read for this filter and order. */
+  readonly guards: readonly Guard[];
+  /** Equal for criteria that compile to the same SQL. */
+  readonly shape: string;
+  /** Equal for criteria that give the same rows. */
+  readonly id: string;
+}
+
+/** `set` is rows in no order: a to-one relation, or what an aggregate is taken over. */
+export type Purpose = 'set' | 'list' | 'pick' | 'page' | 'page with probes';
+
+function size(args: Arguments, name: string): number | undefined {
+  const value = args[name] ?? undefined;
+  if (value === undefined || (Number.isSafeInteger(value) && (value as number) >= 0))
+    return value as number | undefined;
+  throw badInput(`${name} must be a whole number, zero or more.`);
+}
+
+export function readCallOperands(
+  reading: Pick<Reading, 'operands'>,
+  call: FunctionCall,
+  args: Arguments,
+): readonly (number | undefined)[] {
+  const parameters = call.function.parameters.slice(call.function.parameters.length - call.arguments.length);
+  return call.arguments.map((argument, index) => {
+    const value = argument && args[argument.name];
+    if (!argument || (value === undefined && parameters[index]?.hasDefault)) return undefined;
+    const text =
+      value === undefined || value === null ? null : encodeAt(argument.name, () => argument.codec.encode(value));
+    return reading.operands.push(text) - 1;
+  });
+}
+
+function readWhere(reading: Reading, rows: RowSet, args: Arguments): Filter {
+  const { target } = rows.relation;
+  const equalities = rows.equalities
+    .filter(({ name }) => args[name] !== undefined)
+    .map(({ name, field }) => {
+      reading.guards.push(...searchGuards(target, field));
+      const isMany = Array.isArray(args[name]) && !['array', 'json'].includes(field.value.type.kind);
+      return readComparison(reading, field, isMany ? 'in' : 'eq', args[name], name);
+    });
+  return allOf([readFilter(reading, target, args.where ?? {}, 'where'), ...equalities, readFixedFilter(reading, rows)]);
+}
+
+function readTerms(
+  reading: Reading,
+  rows: RowSet,
+  args: Arguments,
+  isPage: boolean,
+  limited: boolean,
+): readonly OrderTerm[] {
+  const { target, call } = rows.relation;
+  const asked = readOrder(reading, target, args.orderBy);
+  // A cursor shows the values of the default order, so there even that needs permission.
+  const terms =
+    asked.length > 0 ? asked : readOrder(isPage ? reading : { ...reading, guards: [] }, target, rows.orderBy);
+  // A function may rank its rows, and a list keeps that order.
+  if (call && terms.length === 0 && !isPage) return terms;
+  return withTieBreakers(target, terms, limited || isPage);
+}
+
+function readPaging(
+  reading: Reading,
+  rows: RowSet,
+  order: readonly OrderTerm[],
+  args: Arguments,
+  probes: boolean,
+): Paging {
+  const { target } = rows.relation;
+  const ordering = orderingOf(target, order);
+  const byPosition = target.key.length === 0;
+  for (const field of target.key.flatMap((value) => fieldOfColumn(target, value) ?? [])) {
+    reading.guards.push(...searchGuards(target, field));
+  }
+  const bound = (name: string): Bound | undefined => {
+    if (typeof args[name] !== 'string') return undefined;
+    const values = readCursor(args[name], ordering, byPosition ? undefined : order, name);
+    return values.map((value) => (value === null ? null : addOperand(reading, value)));
+  };
+  return {
+    ordering,
+    byPosition,
+    first: size(args, 'first'),
+    last: size(args, 'last'),
+    after: bound('after'),
+    before: bound('before'),
+    probes,
+  };
+}
+
+/** Pages are read from the end only when `last` stands alone. */
+export function readsBackwards(paging: Paging | undefined): boolean {
+  return paging !== undefined && paging.first === undefined && paging.last !== undefined;
+}
+
+export function readCriteria(model: Model, rows: RowSet, args: Arguments, purpose: Purpose): Criteria {
+  const reading: Reading = { model, operands: [], guards: [] };
+  const { relation } = rows;
+  const callOperands = relation.call ? readCallOperands(reading, relation.call, args) : [];
+  const filter = readWhere(reading, rows, args);
+  const isPage = purpose === 'page' || purpose === 'page with probes';
+  let count = purpose === 'pick' ? 1 : purpose === 'list' ? size(args, 'first') : undefined;
+  const skipped = (purpose === 'list' && size(args, 'offset')) || undefined;
+  const order =
+    purpose === 'set' ? [] : readTerms(reading, rows, args, isPage, count !== undefined || skipped !== undefined);
+  const paging = isPage ? readPaging(reading, rows, order, args, purpose === 'page with probes') : undefined;
+  // One row more than the page shows whether another page follows.
+  const pageSize = paging?.first ?? paging?.last;
+  if (pageSize !== undefined) count = pageSize + 1;
+  const limit = count === undefined ? undefined : addOperand(reading, String(count));
+  const offset = skipped === undefined ? undefined : addOperand(reading, String(skipped));
+
+  const { operands, guards } = reading;
+  const page = paging ? JSON.stringify([paging.after, paging.before, paging.probes, readsBackwards(paging)]) : '';
+  const shape = `${relation.id}(${callOperands.join()})${filterShape(filter)} ${orderShape(order)} ${limit} ${offset} ${page}`;
+  const id = operands.length === 0 ? shape : shape + JSON.stringify(operands);
+  return { rows, filter, order, limit, offset, paging, callOperands, operands, guards, shape, id };
+}

@@ -1,0 +1,92 @@
+import type { BoundType, RowSet, Value } from '../schema/model.js';
+import { isSortable, searchGuards } from '../schema/searchable.js';
+import { didYouMean } from '../schema/suggest.js';
+import { columnFields } from '../schema/values.js';
+import {
+  badInput,
+  entriesOf,
+  type Filter,
+  filterShape,
+  listOf,
+  pathShape,
+  type Reading,
+  readFixedFilter,
+} from './filter.js';
+
+export interface OrderTerm {
+  /** The to-one relations that lead to the value. */
+  readonly path: readonly { readonly rows: RowSet; readonly filter: Filter }[];
+  readonly value: Value;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+  /** The fields that lead to the value, which is how a cursor knows its ordering. */
+  readonly name: string;
+}
+
+type Direction = Pick<OrderTerm, 'descending' | 'nullsFirst'>;
+
+const ascending: Direction = { descending: false, nullsFirst: false };
+
+const directions: ReadonlyMap<unknown, Direction> = new Map([
+  ['ASC', ascending],
+  ['DESC', { descending: true, nullsFirst: true }],
+  ['ASC_NULLS_FIRST', { descending: false, nullsFirst: true }],
+  ['DESC_NULLS_LAST', { descending: true, nullsFirst: false }],
+]);
+
+function readTerm(reading: Reading, type: BoundType, input: unknown, at: string): OrderTerm {
+  const [entry, second] = entriesOf(input, at);
+  // GraphQL does not keep the order of an object's fields.
+  if (!entry || second)
+    throw badInput(`${at} must name exactly one field. Sort by several with a list: [{a: ASC}, {b: DESC}].`);
+  const [name, inner] = entry;
+  const field = type.fields.get(name);
+  if (!field || !isSortable(field)) {
+    throw badInput(`${at}.${name} is not a sortable field of ${type.name}.${didYouMean(name, type.fields.keys())}`);
+  }
+  reading.guards.push(...searchGuards(type, field));
+  if (field.kind === 'one') {
+    const term = readTerm(reading, field.rows.relation.target, inner, `${at}.${name}`);
+    const step = { rows: field.rows, filter: readFixedFilter(reading, field.rows) };
+    return { ...term, path: [step, ...term.path], name: `${name}.${term.name}` };
+  }
+  const direction = directions.get(inner);
+  if (!direction) throw badInput(`${at}.${name} must be one of ${[...directions.keys()].join(', ')}.`);
+  return { path: [], value: field.value, name, ...direction };
+}
+
+export function readOrder(reading: Reading, type: BoundType, orderBy: unknown): readonly OrderTerm[] {
+  return listOf(orderBy ?? []).map((input) => readTerm(reading, type, input, 'orderBy'));
+}
+
+/** Makes an order total by the key; for pages of a type with none, by all that anyone may read of it. */
+export function withTieBreakers(type: BoundType, terms: readonly OrderTerm[], paged: boolean): readonly OrderTerm[] {
+  const isOpen = (guards: readonly unknown[]): boolean => guards.length === type.guards.length;
+  const values =
+    type.key.length > 0 || !paged
+      ? type.key
+      : columnFields(type)
+          .filter(({ hidden, guards, value }) => !hidden && isOpen(guards) && value.type.comparable)
+          .map(({ value }) => value);
+  const breakers = values
+    .filter((value) => !terms.some((term) => term.path.length === 0 && term.value === value))
+    .map((value): OrderTerm => ({ path: [], value, name: `#${value.source.column.name}`, ...ascending }));
+  return [...terms, ...breakers];
+}
+
+export function canBeNull(term: OrderTerm): boolean {
+  return term.value.nullable || term.path.length > 0;
+}
+
+export function reversed(term: OrderTerm): OrderTerm {
+  return { ...term, descending: !term.descending, nullsFirst: !term.nullsFirst };
+}
+
+export function orderShape(terms: readonly OrderTerm[]): string {
+  return terms
+    .map(({ path, value, descending, nullsFirst }) => {
+      const steps = path.map(({ rows, filter }) => `${pathShape(rows)}{${filterShape(filter)}}`).join('');
+      return `${steps}${value.slot}${descending ? '-' : '+'}${nullsFirst ? '^' : ''}`;
+    })
+    .join();
+}

@@ -1,0 +1,142 @@
+import { type Expression, type RawBuilder, sql } from 'kysely';
+import type { PgType, TableName } from '../../db/catalog.js';
+import { arrayLiteral, encodeParameter } from '../../db/codecs.js';
+import type { Statement, Text } from '../../db/database.js';
+import { compiler } from '../../db/kysely.js';
+import type { Value } from '../../schema/model.js';
+
+export type Sql = RawBuilder<unknown>;
+
+/** Stands in a compiled statement for a value that comes with each batch. */
+class Placeholder {
+  constructor(
+    readonly from: 'operands' | 'arrays',
+    readonly index: number,
+  ) {}
+}
+
+export function qualified({ schema, name }: TableName): Sql {
+  return sql.id(schema, name);
+}
+
+export function typeSql(type: PgType): Sql {
+  return type.schema === 'pg_catalog' && /^(int[248]|text|uuid|bool|date|jsonb)$/.test(type.name)
+    ? sql.raw(type.name)
+    : qualified(type);
+}
+
+export function operandSql(index: number, type: PgType, isArray: boolean = false): Sql {
+  return sql`${new Placeholder('operands', index)}::${typeSql(type)}${sql.raw(isArray ? '[]' : '')}`;
+}
+
+/** The batch's array at `index`. There are no arrays of arrays, so those travel as text. */
+export function arraySql(index: number, type: PgType): Sql {
+  return sql`${new Placeholder('arrays', index)}::${type.kind === 'array' ? sql`text` : typeSql(type)}[]`;
+}
+
+export interface Unnested {
+  readonly from: Sql;
+  readonly items: readonly Sql[];
+  /** From 1. */
+  readonly position: Sql;
+}
+
+/** The batch's arrays side by side as a table. Its odd column names cannot capture a name in a user's expression. */
+export function unnested(types: readonly PgType[]): Unnested {
+  const names = types.map((_, index) => sql.id(`#${index}`));
+  const arrays = types.map((type, index) => arraySql(index, type));
+  return {
+    from: sql`unnest(${sql.join(arrays)}) with ordinality as batch(${sql.join(names)}, "#n")`,
+    items: types.map((type, index) =>
+      type.kind === 'array' ? sql`batch.${names[index]}::${typeSql(type)}` : sql`batch.${names[index]}`,
+    ),
+    position: sql`batch."#n"`,
+  };
+}
+
+export function and(conditions: readonly Expression<unknown>[]): Sql {
+  return conditions.length === 0 ? sql`true` : sql.join(conditions, sql` and `);
+}
+
+/** A clause such as ` where a and b`, or nothing when it has no parts. */
+export function clause(keyword: string, parts: readonly Expression<unknown>[], separator: string): Sql {
+  return parts.length === 0 ? sql`` : sql` ${sql.raw(keyword)} ${sql.join(parts, sql.raw(separator))}`;
+}
+
+export function whereClause(conditions: readonly Expression<unknown>[]): Sql {
+  return clause('where', conditions, ' and ');
+}
+
+function pathSql(json: Sql, path: readonly string[], type: PgType): Sql {
+  const steps = sql`${arrayLiteral(path)}::text[]`;
+  if (type.kind === 'json') return sql`(${json} #> ${steps})::jsonb`;
+  if (!type.element) return sql`(${json} #>> ${steps})::${typeSql(type)}`;
+  const items = sql`(${json} #> ${steps})::jsonb`;
+  const each = type.element.kind === 'json' ? sql`jsonb_array_elements` : sql`jsonb_array_elements_text`;
+  return sql`case when jsonb_typeof(${items}) <> 'null' then array(select ${each}(${items}))::${typeSql(type)} end`;
+}
+
+function sourceSql({ source, type }: Value, alias: string): Sql {
+  const row = sql.raw(alias);
+  switch (source.kind) {
+    case 'column': {
+      const column = sql`${row}.${sql.id(source.column.name)}`;
+      // A domain over an enum, or an array of a domain, has no operators until it is cast to its base.
+      return type.kind === 'enum' || type.kind === 'array' ? sql`${column}::${typeSql(type)}` : column;
+    }
+    case 'path':
+      return pathSql(sql`${row}.${sql.id(source.column.name)}`, source.path, type);
+    case 'sql':
+      return sql`(${sql.raw(source.expression.replaceAll(/\$row\b/g, alias))}${sql.raw(source.expression.includes('--') ? '\n' : '')})::${typeSql(type)}`;
+    case 'function': {
+      const passed = source.columns?.map(({ name }) => sql`${row}.${sql.id(name)}`) ?? [sql`${row}.*`];
+      return sql`${qualified(source.function)}(${sql.join(passed)})`;
+    }
+  }
+}
+
+export function valueSql(value: Value, alias: string): Sql {
+  const { onlyFor } = value;
+  const source = sourceSql(value, alias);
+  return onlyFor ? sql`case when ${valueSql(onlyFor.column, alias)} = ${onlyFor.label} then ${source} end` : source;
+}
+
+export function valuesSql(values: readonly Value[], alias: string): readonly Sql[] {
+  return values.map((value) => valueSql(value, alias));
+}
+
+export function pairwiseEqual(left: readonly Sql[], right: readonly Sql[]): readonly Sql[] {
+  return left.map((item, index) => sql`${item} = ${right[index]}`);
+}
+
+/** A statement that is compiled, and lacks only its batch's values. */
+export interface Template {
+  readonly sql: string;
+  readonly parameters: readonly (Placeholder | Text)[];
+}
+
+export function compile(query: Sql): Template {
+  const compiled = query.compile(compiler);
+  return {
+    sql: compiled.sql,
+    parameters: compiled.parameters.map((parameter) =>
+      parameter instanceof Placeholder ? parameter : encodeParameter(parameter),
+    ),
+  };
+}
+
+/**
+ * A prepared statement may settle on a generic plan, in which `= ANY($1)` searches the array for each row. A plan
+ * made for the values at hand hashes it, and for a batch this large the planning costs next to nothing.
+ */
+const largestPreparedBatch = 1000;
+
+export function fill(template: Template, operands: readonly Text[], arrays: readonly (readonly Text[])[]): Statement {
+  const parameters = template.parameters.map((parameter): Text => {
+    if (!(parameter instanceof Placeholder)) return parameter;
+    return parameter.from === 'operands'
+      ? (operands[parameter.index] as Text)
+      : arrayLiteral(arrays[parameter.index] as Text[]);
+  });
+  return { sql: template.sql, parameters, prepare: (arrays[0]?.length ?? 0) <= largestPreparedBatch };
+}
