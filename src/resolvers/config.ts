@@ -23,14 +23,55 @@ export interface ReadOptions {
 /** The request's loaders, for business code. `fields` is a selection as in `@needs`; results are plain data. */
 export interface Reader {
   find<T = Untyped>(type: string, key: Key, fields: string, options?: ReadOptions): Promise<T | null>;
-  findMany<T = Untyped>(type: string, keys: readonly Key[], fields: string, options?: ReadOptions): Promise<(T | null)[]>;
+  findMany<T = Untyped>(
+    type: string,
+    keys: readonly Key[],
+    fields: string,
+    options?: ReadOptions,
+  ): Promise<(T | null)[]>;
   list<T = Untyped>(type: string, args: ListArguments, fields: string, options?: ReadOptions): Promise<T[]>;
+}
+
+export type Values = Readonly<Record<string, unknown>>;
+
+export interface WriteOptions extends ReadOptions {
+  /** The `@version` that the row must still have. */
+  readonly version?: number | string | undefined;
+}
+
+/**
+ * Writes as declared mutations make them, with hooks, locks, rules and versions. Values go by field name, and may
+ * hold nested writes. Each call gives the row's key, which a resolver can return as the row.
+ */
+export interface Writer {
+  create<T = Untyped>(type: string, input: Values, options?: ReadOptions): Promise<T>;
+  createMany<T = Untyped>(type: string, inputs: readonly Values[], options?: ReadOptions): Promise<T[]>;
+  update<T = Untyped>(type: string, key: Key, patch: Values, options?: WriteOptions): Promise<T>;
+  delete<T = Untyped>(type: string, key: Key, options?: WriteOptions): Promise<T>;
+}
+
+/** The write that a rule is checked for. `type` is the one written to, which may be a child of the rule's. */
+export interface Change {
+  readonly type: string;
+  readonly action: 'create' | 'update' | 'delete';
+  /** The fields that the input or patch names. */
+  readonly fields: readonly string[];
+  readonly caller: Caller | null;
+}
+
+/** Gives the message of a breach, or nothing. */
+export type Rule = (row: Untyped, change: Change) => string | undefined | Promise<string | undefined>;
+
+export interface Hooks {
+  /** Gets a row's own values before they are stored, and gives the values to store. */
+  readonly beforeWrite?: (values: Untyped, context: Untyped, action: 'create' | 'update') => Values | Promise<Values>;
 }
 
 /** The third argument of every resolver. */
 export interface Context<Tables = Untyped> {
   readonly caller: Caller | null;
   readonly loaders: Reader;
+  readonly write: Writer;
   /** Kysely, inside the operation's transaction. */
   readonly db: Kysely<Tables>;
   /** A named filter of the config, as a condition on the table or alias `table` of a `db` query. */
@@ -65,6 +106,9 @@ export interface EngineConfig {
   readonly filters?: ByType<Readonly<Record<string, Condition>>>;
   /** The rows of a type that a caller may reach. */
   readonly scopes?: ByType<RowScope>;
+  /** The functions that `@rule` names. */
+  readonly rules?: ByType<Readonly<Record<string, Rule>>>;
+  readonly hooks?: ByType<Hooks>;
   readonly limits?: Partial<Limits>;
   /** `graphql-js` runs the same schema field by field: slower, but Apollo's `willResolveField` hooks fire. */
   readonly executor?: 'levels' | 'graphql-js';

@@ -1,0 +1,66 @@
+import { type Limits, limitExceeded } from '../loaders/limits.js';
+
+/** Objects are cheap until each has thousands of aliases, so their fields are bounded too. */
+const fieldsPerObject = 20;
+/** An error costs far more to build and send than an object does. */
+const objectsPerError = 25;
+/** Rows that only business logic reads come on top of the response's own. */
+const rowsPerObject = 2;
+
+/** What an operation has used of its limits. Each method throws once its limit is passed. */
+export class Budget {
+  statements = 0;
+  #rows = 0;
+  #objects = 0;
+  #fields = 0;
+  #plainObjects = 0;
+
+  constructor(private readonly limits: Limits) {}
+
+  #objectsExceeded(cause: string): Error {
+    return limitExceeded(this.limits, 'objects', `${cause}. Ask for less, with "first" or a filter`);
+  }
+
+  /** Makes room for objects that must not count, such as those of introspection. */
+  allow(objects: number): void {
+    this.#objects -= objects;
+    this.#fields -= objects * fieldsPerObject;
+  }
+
+  spendStatement(): void {
+    if (this.statements >= this.limits.statements)
+      throw limitExceeded(this.limits, 'statements', 'The operation needs too many statements');
+    this.statements++;
+  }
+
+  spendRows(rows: number): void {
+    this.#rows += rows;
+    if (rows > this.limits.objects || this.#rows > this.limits.objects * rowsPerObject)
+      throw this.#objectsExceeded('The operation reads too many rows');
+  }
+
+  checkRoom(objects: number): void {
+    if (this.#objects + objects > this.limits.objects)
+      throw this.#objectsExceeded('The response would hold too many objects');
+  }
+
+  spendObjects(objects: number, fieldsEach: number): void {
+    this.checkRoom(objects);
+    this.#objects += objects;
+    this.#fields += objects * fieldsEach;
+    if (this.#fields > this.limits.objects * fieldsPerObject)
+      throw this.#objectsExceeded('The response would hold too many fields');
+  }
+
+  spendError(): void {
+    this.#objects += objectsPerError;
+    if (this.#objects > Math.max(this.limits.objects, 100 * objectsPerError))
+      throw this.#objectsExceeded('The response would hold too many errors');
+  }
+
+  spendPlainObjects(objects: number): void {
+    this.#plainObjects += objects;
+    if (this.#plainObjects > this.limits.objects * rowsPerObject)
+      throw this.#objectsExceeded('Computed fields would read too many objects');
+  }
+}

@@ -1,0 +1,30 @@
+import { type GraphQLOutputType, type GraphQLSchema, Kind, OperationTypeNode, type SelectionSetNode } from 'graphql';
+import type { Origin } from '../loaders/batch-loader.js';
+import type { BoundType, Value } from '../schema/model.js';
+import type { MaybePromise, Walk } from './field-resolver.js';
+import { readPlain } from './plain.js';
+import { Plan, type ResolverOf } from './plan.js';
+import { namedShape, shapeOf } from './shape.js';
+
+/** What a piece of business logic reads of a type: a `@needs`, a `@rule`, or a selection given to the loaders. */
+export interface FetchPlan {
+  /** What the rows that it starts from must hold. */
+  readonly values: readonly Value[];
+  read(rows: readonly unknown[], walk: Omit<Walk, 'trusted'>, origin: Origin): MaybePromise<readonly unknown[]>;
+}
+
+export function planFetch(
+  schema: GraphQLSchema,
+  resolverOf: ResolverOf,
+  type: BoundType,
+  selectionSet: SelectionSetNode,
+): FetchPlan {
+  const operation = { kind: Kind.OPERATION_DEFINITION, operation: OperationTypeNode.QUERY, selectionSet } as const;
+  const selection = new Plan({ schema, operation, fragments: {}, flags: {}, resolverOf }).root;
+  const shape = namedShape(shapeOf(schema.getType(type.name) as GraphQLOutputType));
+  return {
+    values: selection.valuesOf(type),
+    read: (rows, { operation: running, loaders, variables }, origin) =>
+      readPlain(schema, selection, shape, rows, { operation: running, loaders, variables, trusted: true }, origin),
+  };
+}

@@ -1,0 +1,44 @@
+import { listOf } from '../../loaders/filter.js';
+import { keyOf } from '../../loaders/row.js';
+import type { Model, WriteField } from '../../schema/model.js';
+import { patchName } from '../../schema/write-names.js';
+import type { FieldResolver } from '../field-resolver.js';
+import { loadByKey, lookupKey } from '../keys.js';
+
+export function writeResolver(model: Model, { action, target, many, lookup, guards }: WriteField): FieldResolver {
+  const version = model.writable.get(target)?.version;
+  const valuesName = action === 'create' ? 'input' : patchName(lookup?.arguments.map(({ name }) => name) ?? []);
+  // Read again, a row shows what its children, its triggers and its new version made of it.
+  const isReadAgain = action !== 'delete' && target.key.length > 0;
+  return {
+    guards,
+    reads: () => [],
+    statements: () => Number.POSITIVE_INFINITY,
+    async resolve(_, call) {
+      const { args, walk, path } = call;
+      const { operation } = walk;
+      const selected = call.field.selection?.valuesOf(target) ?? [];
+      const written = await operation.writes.write({
+        type: target,
+        action,
+        values: action === 'delete' ? [] : listOf(args[valuesName] ?? (many ? [] : {})),
+        row: lookup && { by: lookup.relation.to, key: lookupKey(lookup, args), version: version && args[version.name] },
+        wanted: isReadAgain ? [] : selected,
+        path,
+        trusted: false,
+      });
+      await operation.writes.settle();
+      const rows = isReadAgain
+        ? await loadByKey(
+            model,
+            walk.loaders,
+            target,
+            written.map((row) => keyOf(row, target.key)),
+            selected,
+            call,
+          )
+        : written;
+      return [many ? rows : rows[0]];
+    },
+  };
+}

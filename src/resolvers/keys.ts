@@ -1,0 +1,61 @@
+import { codecOf } from '../db/codecs.js';
+import type { Origin } from '../loaders/batch-loader.js';
+import { type Criteria, readCriteria } from '../loaders/criteria.js';
+import { encodeAt } from '../loaders/filter.js';
+import type { Loaders } from '../loaders/loaders.js';
+import { joinKey, type Row, type RowKey } from '../loaders/row.js';
+import { relationTo } from '../schema/bind/relation.js';
+import type { BoundType, ColumnValue, Lookup, Model, Value } from '../schema/model.js';
+import { columnOf, fieldOfColumn } from '../schema/values.js';
+import type { Key, Values } from './config.js';
+
+/** The key that a field's arguments spell. Null when one is null, since no row has such a key. */
+export function lookupKey(lookup: Lookup, args: Values): RowKey | null {
+  return joinKey(
+    lookup.arguments.map(({ name, codec }) =>
+      args[name] === undefined || args[name] === null ? null : encodeAt(name, () => codec.encode(args[name])),
+    ),
+  );
+}
+
+/** A column as business code names and holds it: by its field, or failing that as the column itself. */
+export function columnBinding(type: BoundType, value: ColumnValue): Lookup['arguments'][number] {
+  return fieldOfColumn(type, value) ?? { name: columnOf(value).name, codec: codecOf(value.type) };
+}
+
+export function keyLookup(type: BoundType): Lookup {
+  if (type.key.length === 0) throw new Error(`${type.name} has no key. Declare one with @table(key:).`);
+  return {
+    relation: relationTo(type, { from: type.key, to: type.key }),
+    arguments: type.key.map((value) => columnBinding(type, value)),
+  };
+}
+
+/** A key as business code gives it: the value of a one-column key, or an object of the key's fields. */
+export function givenKey(type: BoundType, lookup: Lookup, key: Key): RowKey | null {
+  const names = lookup.arguments.map(({ name }) => name);
+  const args: Values = typeof key === 'object' && key !== null ? key : { [names[0] as string]: key };
+  const missing = names.find((name) => args[name] === undefined);
+  if (missing) throw new Error(`A key of ${type.name} needs ${names.join(' and ')}, but "${missing}" is missing.`);
+  return lookupKey(lookup, args);
+}
+
+const criteriaByType = new WeakMap<BoundType, Criteria>();
+
+/** The row of each key, or null. It shares its loader with the relations that point at the key. */
+export async function loadByKey(
+  model: Model,
+  loaders: Loaders,
+  type: BoundType,
+  keys: readonly (RowKey | null)[],
+  values: readonly Value[],
+  origin: Origin,
+): Promise<(Row | null)[]> {
+  let criteria = criteriaByType.get(type);
+  if (!criteria) {
+    criteria = readCriteria(model, { relation: keyLookup(type).relation, where: [], equalities: [] }, {}, 'set');
+    criteriaByType.set(type, criteria);
+  }
+  const groups = await loaders.rows(criteria).load(keys, values, origin);
+  return keys.map((key) => (key === null ? null : (groups.get(key)?.[0] ?? null)));
+}

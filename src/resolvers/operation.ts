@@ -1,0 +1,269 @@
+import type { Database, DescribedResult, Session, SessionOptions, Statement, TextRow } from '../db/database.js';
+import { SheafError, StatementError } from '../db/errors.js';
+import type { Caller } from '../loaders/access.js';
+import type { Origin, Runner } from '../loaders/batch-loader.js';
+import { explainStatement } from '../loaders/explain.js';
+import { Loaders } from '../loaders/loaders.js';
+import { Budget } from './budget.js';
+import type { Context } from './config.js';
+import { createContext } from './context.js';
+import { asError } from './field-resolver.js';
+import { Gate } from './gate.js';
+import type { Runtime } from './runtime.js';
+import { Writes } from './writes/writes.js';
+
+export interface StatementTrace {
+  readonly path: string;
+  readonly sql: string;
+  readonly keys: number;
+  /** How many statements loading for one parent at a time would have run in its place. */
+  readonly parents: number;
+  readonly rows: number;
+  readonly startMs: number;
+  readonly durationMs: number;
+  readonly plan?: string;
+}
+
+export interface OperationOptions extends Omit<SessionOptions, 'mode'> {
+  readonly database: Database;
+  readonly caller?: Caller | null | undefined;
+  /** Ends the operation, with its reason as the error. */
+  readonly signal?: AbortSignal | undefined;
+  /** The user's own additions to the resolvers' context. */
+  readonly context?: object | undefined;
+  /** `explain` adds PostgreSQL's plans, and rolls a mutation back. */
+  readonly trace?: 'statements' | 'explain' | undefined;
+  /** Gets what fails after the commit, when the response can no longer say so. */
+  readonly onError?: ((error: unknown) => void) | undefined;
+  /** Called as each statement starts; what it returns is called as the statement ends. */
+  readonly observe?:
+    | ((batch: {
+        readonly path: string;
+        readonly keys: number;
+        readonly sql: string;
+      }) => (rows: number, error?: unknown) => void)
+    | undefined;
+}
+
+const handWritten: Origin = { path: 'context.db', parents: 1 };
+
+/** One run of a query or mutation: its transaction, loaders, limits and end. */
+export class Operation implements Runner {
+  readonly caller: Caller | null;
+  readonly loaders: Loaders;
+  readonly budget: Budget;
+  readonly traces: StatementTrace[] = [];
+  /** Why the operation ended early. */
+  failure: Error | undefined;
+
+  readonly #session: Session;
+  readonly #timer: NodeJS.Timeout;
+  readonly #startedAt: number;
+  #ended = false;
+  #unscoped: Loaders | undefined;
+  #context: Context | undefined;
+  #gate: Gate | undefined;
+  #writes: Writes | undefined;
+  #controller: AbortController | undefined;
+  #tasks: (() => unknown)[] | undefined;
+
+  constructor(
+    readonly runtime: Runtime,
+    readonly options: OperationOptions,
+    readonly mode: SessionOptions['mode'],
+    private readonly onFailure: (error: Error) => void,
+  ) {
+    const { limits } = runtime;
+    this.caller = options.caller ?? null;
+    this.loaders = this.#createLoaders(runtime.scopes);
+    this.budget = new Budget(limits);
+    this.#session = options.database.session({
+      mode,
+      settings: options.settings,
+      after: options.after,
+      primary: options.primary,
+    });
+    this.#startedAt = options.trace ? performance.now() : 0;
+    this.#timer = setTimeout(() => {
+      const message = `The operation took too long (limits.timeoutMs is ${limits.timeoutMs}).`;
+      this.fail(new SheafError('TIMEOUT', message, { limit: 'timeoutMs' }));
+    }, limits.timeoutMs);
+    options.signal?.addEventListener('abort', this.#onAbort);
+  }
+
+  readonly #onAbort = (): void => this.fail(this.options.signal?.reason);
+
+  #createLoaders(scopes: Runtime['scopes'] | undefined): Loaders {
+    const { config, statements, limits } = this.runtime;
+    return new Loaders(this, { caller: this.caller, scopes, filters: config.filters }, statements, limits.objects + 1);
+  }
+
+  /** Loaders that ignore the config's row scopes. */
+  get unscoped(): Loaders {
+    this.#unscoped ??= this.#createLoaders(undefined);
+    return this.#unscoped;
+  }
+
+  get context(): Context {
+    this.#context ??= createContext(this);
+    return this.#context;
+  }
+
+  get gate(): Gate {
+    this.#gate ??= new Gate();
+    return this.#gate;
+  }
+
+  get writes(): Writes {
+    this.#writes ??= new Writes(this);
+    return this.#writes;
+  }
+
+  get signal(): AbortSignal {
+    this.#controller ??= new AbortController();
+    if (this.failure) this.#controller.abort(this.failure);
+    return this.#controller.signal;
+  }
+
+  afterCommit(task: () => unknown): void {
+    this.checkOpen();
+    this.#tasks = [...(this.#tasks ?? []), task];
+  }
+
+  checkOpen(): void {
+    if (this.failure) throw this.failure;
+    if (this.#ended)
+      throw new Error(
+        'The request has ended, and its loaders and database handle with it. Await their use in the resolver.',
+      );
+  }
+
+  /** Spends from the budget. Passing a limit ends the whole operation, even if the caller catches the error. */
+  spend(use: (budget: Budget) => void): void {
+    try {
+      use(this.budget);
+    } catch (error) {
+      this.fail(error);
+      throw error;
+    }
+  }
+
+  dropCaches(): void {
+    this.loaders.clear();
+    this.#unscoped?.clear();
+  }
+
+  async run(statement: Statement, origin: Origin, keys: number): Promise<readonly TextRow[]> {
+    const finish = this.#start(statement, origin, keys);
+    try {
+      const rows = await this.#session.run(statement);
+      finish?.(rows.length);
+      this.budget.spendRows(rows.length);
+      return rows;
+    } catch (error) {
+      finish?.(0, error);
+      // A failed statement takes the snapshot with it. In a mutation it stays its field's error, which fails the whole anyway.
+      if (this.mode !== 'write' || !(error instanceof StatementError)) this.fail(error);
+      throw error;
+    }
+  }
+
+  /** A statement of the user's own, which may write, and whose failure they may handle in a savepoint. */
+  async describe(statement: Statement): Promise<DescribedResult> {
+    const finish = this.#start(statement, handWritten, 0);
+    try {
+      const result = await this.#session.describe(statement);
+      finish?.(result.rows.length);
+      return result;
+    } catch (error) {
+      finish?.(0, error);
+      if (error instanceof SheafError) this.fail(error);
+      throw error;
+    } finally {
+      if (this.mode === 'write') this.dropCaches();
+    }
+  }
+
+  #start(
+    statement: Statement,
+    { path, parents }: Origin,
+    keys: number,
+  ): ((rows: number, error?: unknown) => void) | undefined {
+    this.checkOpen();
+    this.spend((budget) => budget.spendStatement());
+    const { trace, observe } = this.options;
+    const observed = observe?.({ path, keys, sql: statement.sql });
+    if (!trace) return observed;
+    const startMs = performance.now() - this.#startedAt;
+    const entry: { -readonly [Key in keyof StatementTrace]: StatementTrace[Key] } = {
+      path,
+      sql: statement.sql,
+      keys,
+      parents,
+      rows: 0,
+      startMs,
+      durationMs: 0,
+    };
+    this.traces.push(entry);
+    const explained = trace === 'explain' ? explainStatement(statement) : undefined;
+    // If it cannot be explained, the statement itself fails next, and that is the error to report.
+    void (explained && this.#session.run(explained))?.then(
+      (lines) => Object.assign(entry, { plan: lines.join('\n') }),
+      () => undefined,
+    );
+    return (rows, error) => {
+      Object.assign(entry, { rows, durationMs: performance.now() - this.#startedAt - startMs });
+      observed?.(rows, error);
+    };
+  }
+
+  #end(): void {
+    this.#ended = true;
+    clearTimeout(this.#timer);
+    this.options.signal?.removeEventListener('abort', this.#onAbort);
+  }
+
+  /** Ends the operation now: statements are cancelled, nothing is stored, and the response is this error alone. */
+  fail(reason: unknown): void {
+    if (this.#ended) return;
+    this.rollBack(asError(reason));
+    this.onFailure(this.failure as Error);
+  }
+
+  rollBack(reason: Error): void {
+    if (this.#ended) return;
+    this.#end();
+    this.failure = reason;
+    this.#session.abort(reason);
+    this.#controller?.abort(reason);
+  }
+
+  /** Checks the rules that the writes so far concern. */
+  settleWrites(): Promise<void> | undefined {
+    return this.#writes?.settle();
+  }
+
+  /** Gives a write's WAL position where there are replicas. The time limit holds until PostgreSQL has answered. */
+  async commit(): Promise<string | undefined> {
+    if (this.#writes) await this.#writes.settle();
+    this.checkOpen();
+    if (this.mode === 'write' && this.options.trace === 'explain') {
+      this.rollBack(new Error('The operation was only explained.'));
+      return undefined;
+    }
+    const position = await this.#session.commit();
+    this.#end();
+    if (this.#tasks) void this.#runTasks(this.#tasks);
+    return position;
+  }
+
+  async #runTasks(tasks: readonly (() => unknown)[]): Promise<void> {
+    for (const task of tasks) {
+      try {
+        await task();
+      } catch (error) {
+        this.options.onError?.(error);
+      }
+    }
+  }
+}

@@ -1,0 +1,110 @@
+import type { GraphQLObjectType, GraphQLSchema } from 'graphql';
+import type { Origin } from '../loaders/batch-loader.js';
+import { andThen, asError, type MaybePromise, resolveField, type Walk } from './field-resolver.js';
+import { type PlannedField, resolveInfo, type Selection } from './plan.js';
+import { concreteType, itemsOf, type NamedShape, namedShape, type Shape } from './shape.js';
+
+type Results = MaybePromise<readonly unknown[]>;
+
+function all<T>(values: readonly MaybePromise<T>[]): MaybePromise<readonly T[]> {
+  return values.some((value) => value instanceof Promise) ? Promise.all(values) : (values as readonly T[]);
+}
+
+/** Business logic gets all that it declared or does not run, so a fault anywhere in a value is the value's. */
+function faultIn(field: PlannedField, shape: Shape, value: unknown): Error | undefined {
+  if (value instanceof Error) return value;
+  if (value === null || value === undefined) {
+    return shape.required
+      ? new Error(`${field.parentType.name}.${field.definition.name} is non-null, but has no value.`)
+      : undefined;
+  }
+  if (shape.kind !== 'list' || !Array.isArray(value)) return undefined;
+  for (const item of value) {
+    const fault = faultIn(field, shape.item, item);
+    if (fault) return fault;
+  }
+  return undefined;
+}
+
+function readField(field: PlannedField, parents: readonly unknown[], walk: Walk, origin: Origin): Results {
+  const path = `${origin.path}.${field.key}`;
+  const infoOf = (): ReturnType<typeof resolveInfo> =>
+    resolveInfo(field, { prev: undefined, key: field.key, typename: field.parentType.name }, walk.variables);
+  const values = resolveField(parents, { field, walk, path, parents: origin.parents, infoOf });
+  const { selection, shape } = field;
+  if (!selection) return values;
+  return andThen(values, (resolved) => {
+    const { items, replace } = itemsOf(shape, resolved);
+    return andThen(
+      readPlain(field.plan.source.schema, selection, namedShape(shape), items, walk, { path, parents: items.length }),
+      replace,
+    );
+  });
+}
+
+function readObjects(
+  selection: Selection,
+  type: GraphQLObjectType,
+  parents: readonly unknown[],
+  walk: Walk,
+  origin: Origin,
+): Results {
+  const fields = selection.fieldsOf(type);
+  // Every field starts before any is awaited, so that they share statements with each other and with the client's.
+  return andThen(all(fields.map((field) => readField(field, parents, walk, origin))), (columns) =>
+    parents.map((_, row) => {
+      const object: Record<string, unknown> = {};
+      for (let index = 0; index < fields.length; index++) {
+        const field = fields[index] as PlannedField;
+        const value = columns[index]?.[row] ?? null;
+        const fault = faultIn(field, field.shape, value);
+        if (fault) return fault;
+        object[field.key] = value;
+      }
+      return object;
+    }),
+  );
+}
+
+/** Reads a selection of each parent as plain data: an object, or the Error that kept it from being whole. */
+export function readPlain(
+  schema: GraphQLSchema,
+  selection: Selection,
+  shape: NamedShape,
+  parents: readonly unknown[],
+  walk: Walk,
+  origin: Origin,
+): Results {
+  if (parents.length === 0 || shape.kind === 'leaf') return parents;
+  walk.operation.spend((budget) => budget.spendPlainObjects(parents.length));
+  if (shape.kind === 'object') return readObjects(selection, shape.type, parents, walk, origin);
+
+  const results = new Array<unknown>(parents.length);
+  const indexesByType = new Map<GraphQLObjectType, number[]>();
+  parents.forEach((parent, index) => {
+    try {
+      const type = concreteType(schema, shape.type, parent);
+      if (!indexesByType.get(type)?.push(index)) indexesByType.set(type, [index]);
+    } catch (error) {
+      results[index] = asError(error);
+    }
+  });
+  const groups = [...indexesByType].map(([type, indexes]) =>
+    andThen(
+      readObjects(
+        selection,
+        type,
+        indexes.map((index) => parents[index]),
+        walk,
+        origin,
+      ),
+      (objects) => {
+        objects.forEach((object, at) => {
+          results[indexes[at] as number] =
+            object instanceof Error ? object : { __typename: type.name, ...(object as object) };
+        });
+      },
+    ),
+  );
+  return andThen(all(groups), () => results);
+}

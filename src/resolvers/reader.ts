@@ -1,0 +1,66 @@
+import { readCriteria } from '../loaders/criteria.js';
+import type { Loaders } from '../loaders/loaders.js';
+import type { Row } from '../loaders/row.js';
+import { relationTo } from '../schema/bind/relation.js';
+import type { BoundType, Value } from '../schema/model.js';
+import type { Key, ListArguments, Reader, ReadOptions } from './config.js';
+import { givenKey, keyLookup, loadByKey } from './keys.js';
+import type { Operation } from './operation.js';
+
+type LoadRows = (
+  type: BoundType,
+  loaders: Loaders,
+  values: readonly Value[],
+  path: string,
+) => Promise<readonly (Row | null)[]>;
+
+/** `context.loaders`: the planner behind `@needs`, for business code. */
+export function createReader(operation: Operation): Reader {
+  const { runtime } = operation;
+
+  async function read<T>(
+    typeName: string,
+    fields: string,
+    options: ReadOptions | undefined,
+    loadRows: LoadRows,
+  ): Promise<T[]> {
+    operation.checkOpen();
+    const type = runtime.typeNamed(typeName);
+    const plan = runtime.fetchPlanFor(type, fields);
+    const loaders = options?.unscoped ? operation.unscoped : operation.loaders;
+    const path = `loaders.${typeName}`;
+    return operation.gate.pass(async () => {
+      const rows = await loadRows(type, loaders, plan.values, path);
+      const found = rows.filter((row) => row !== null);
+      const objects = await plan.read(found, { operation, loaders, variables: {} }, { path, parents: found.length });
+      const fault = objects.find((object) => object instanceof Error);
+      if (fault) throw fault;
+      let next = 0;
+      return rows.map((row) => (row && objects[next++]) as T);
+    });
+  }
+
+  const findMany = <T>(
+    typeName: string,
+    keys: readonly Key[],
+    fields: string,
+    options?: ReadOptions,
+  ): Promise<(T | null)[]> =>
+    read(typeName, fields, options, (type, loaders, values, path) => {
+      const lookup = keyLookup(type);
+      const rowKeys = keys.map((key) => givenKey(type, lookup, key));
+      return loadByKey(runtime.model, loaders, type, rowKeys, values, { path, parents: keys.length });
+    });
+
+  return {
+    findMany,
+    find: async <T>(typeName: string, key: Key, fields: string, options?: ReadOptions) =>
+      (await findMany<T>(typeName, [key], fields, options))[0] ?? null,
+    list: <T>(typeName: string, args: ListArguments, fields: string, options?: ReadOptions) =>
+      read<T>(typeName, fields, options, async (type, loaders, values, path) => {
+        const rows = { relation: relationTo(type, { from: [], to: [] }), where: [], equalities: [] };
+        const criteria = readCriteria(runtime.model, rows, { ...args }, 'list');
+        return (await loaders.rows(criteria).load([''], values, { path, parents: 1 })).get('') ?? [];
+      }),
+  };
+}
