@@ -1,0 +1,93 @@
+import { type GraphQLSchema, type Source, validateSchema } from 'graphql';
+import type { Catalog } from '../db/catalog.js';
+import type { Database } from '../db/database.js';
+import type { Limits } from '../loaders/limits.js';
+import { attachResolvers } from '../resolvers/attach.js';
+import { checkConfig, filterNames, hasResolver, ownScalars } from '../resolvers/check-config.js';
+import { checkLiterals, checkStatements } from '../resolvers/check-statements.js';
+import type { EngineConfig } from '../resolvers/config.js';
+import { Runtime } from '../resolvers/runtime.js';
+import { bindModel } from '../schema/bind/bind-model.js';
+import type { Model } from '../schema/model.js';
+import { checkNeeds } from '../schema/needs.js';
+import { Problems } from '../schema/problems.js';
+import { buildSchema } from '../schema/public/build-schema.js';
+import { buildSourceSchema, parseSources } from '../schema/source.js';
+import { findWatches } from '../schema/watches.js';
+import { createPlanCache } from './plan-cache.js';
+import type { EngineRequest, EngineResponse } from './request.js';
+import { runOperation } from './run-operation.js';
+
+export interface EngineOptions {
+  readonly sources: readonly Source[];
+  readonly catalog: Catalog;
+  /** Checks SQL expressions at the start. Each request names the database that it runs on. */
+  readonly database: Database;
+  readonly config: EngineConfig;
+}
+
+/** A schema that is bound to its database and ready to run. */
+export interface Engine {
+  readonly schema: GraphQLSchema;
+  /** With hidden fields: what `@needs` selects from. */
+  readonly fullSchema: GraphQLSchema;
+  readonly model: Model;
+  readonly warnings: readonly string[];
+  readonly limits: Limits;
+  /** Never rejects. */
+  execute(request: EngineRequest): Promise<EngineResponse>;
+}
+
+/** Throws a `SchemaError` with every fault of the SDL and the config. */
+export async function createEngine({ sources, catalog, database, config }: EngineOptions): Promise<Engine> {
+  const problems = new Problems();
+  const document = parseSources(sources, problems);
+  const source = buildSourceSchema(document, problems);
+  const model = bindModel(
+    source,
+    {
+      catalog,
+      schemas: config.schemas,
+      filters: filterNames(config),
+      hasResolver: (type, field) => hasResolver(config, type, field),
+    },
+    problems,
+  );
+  checkConfig(config, model, problems);
+  await checkStatements(model, database, problems);
+  // What follows names fields, and would report those that failed above a second time.
+  problems.throwIfAny();
+
+  const scalars = ownScalars(config, source);
+  const schema = buildSchema(document, model, { full: false, scalars });
+  let full: GraphQLSchema | undefined;
+  const fullSchema = (): GraphQLSchema => {
+    full ??= buildSchema(document, model, { full: true, scalars });
+    return full;
+  };
+  for (const fault of validateSchema(schema)) problems.graphqlError(fault);
+  checkLiterals(model, problems);
+  const needs = checkNeeds(model, fullSchema, problems);
+  problems.throwIfAny();
+
+  const runtime = new Runtime({
+    model,
+    config,
+    schema,
+    fullSchema,
+    needs,
+    watches: findWatches(model, catalog, needs),
+  });
+  attachResolvers(runtime);
+  const prepared = createPlanCache(runtime);
+  return {
+    schema,
+    get fullSchema() {
+      return fullSchema();
+    },
+    model,
+    warnings: problems.warnings,
+    limits: runtime.limits,
+    execute: (request) => runOperation(runtime, prepared(request.document), request),
+  };
+}

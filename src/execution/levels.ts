@@ -1,0 +1,238 @@
+import { GraphQLError, type GraphQLObjectType, type GraphQLResolveInfo } from 'graphql';
+import { inspect } from 'graphql/jsutils/inspect.js';
+import { asError, resolveField, type Walk } from '../resolvers/field-resolver.js';
+import { type PlannedField, resolveInfo, type Selection } from '../resolvers/plan.js';
+import { concreteType, type Shape } from '../resolvers/shape.js';
+import type { Layout, OperationPlan } from './operation-plan.js';
+
+export type ResultObject = Record<string, unknown>;
+export type Path = GraphQLResolveInfo['path'];
+
+/** Stands in the result where a field failed, until `settle` turns it into an error and a null. */
+export class Failure {
+  constructor(readonly error: Error) {}
+}
+
+/** All the objects of one type at one place of the operation, and their results in the making. */
+class Level {
+  readonly parents: unknown[] = [];
+  readonly results: ResultObject[] = [];
+  /** How often each result appears in the response. Undefined while all appear once. */
+  weights: number[] | undefined;
+  total = 0;
+  /** Kept only where a hand-written resolver lies below, since nothing else needs a path unless it fails. */
+  readonly paths: (Path | undefined)[] | undefined;
+  readonly #indexes: Map<unknown, number> | undefined;
+
+  constructor(
+    readonly layout: Layout,
+    readonly label: string,
+    repeats: boolean,
+    isWeighted: boolean,
+  ) {
+    this.paths = layout.needsPaths ? [] : undefined;
+    // A row that many parents point at is finished once, and its result is shared.
+    this.#indexes = repeats && !layout.needsPaths ? new Map() : undefined;
+    this.weights = isWeighted || this.#indexes ? [] : undefined;
+  }
+
+  add(parent: unknown, weight: number, path: Path | undefined): ResultObject {
+    this.total += weight;
+    if (this.#indexes) {
+      const index = this.#indexes.get(parent);
+      if (index !== undefined) {
+        (this.weights as number[])[index] = (this.weights?.[index] as number) + weight;
+        return this.results[index] as ResultObject;
+      }
+      this.#indexes.set(parent, this.parents.length);
+    }
+    const result = this.layout.create();
+    this.parents.push(parent);
+    this.results.push(result);
+    this.weights?.push(weight);
+    this.paths?.push(path);
+    return result;
+  }
+}
+
+/** The levels that one field's values open. */
+interface Children {
+  readonly field: PlannedField;
+  readonly parent: Level;
+  readonly label: string;
+  readonly levels: Level[];
+}
+
+/** Runs a selection a level at a time: each field is resolved once, for all the objects that it is asked of. */
+export class LevelRun {
+  hasFailures = false;
+  /** The fields of each result whose type is an interface or union. */
+  readonly concreteFields: Map<ResultObject, readonly PlannedField[]> = new Map();
+  #pending = 0;
+  #nullErrors: Map<PlannedField, Failure> | undefined;
+  #onIdle: (() => void) | undefined;
+
+  constructor(
+    private readonly plan: OperationPlan,
+    private readonly walk: Walk,
+    private readonly rootValue: unknown,
+  ) {}
+
+  /** Resolves some of the root's fields into `data`, and calls back when everything below them is done. */
+  runRoot(layout: Layout, fields: readonly PlannedField[], data: ResultObject, onIdle: () => void): void {
+    const level = new Level(layout, '', false, false);
+    level.add(this.rootValue, 1, undefined);
+    level.results[0] = data;
+    this.#onIdle = onIdle;
+    this.#pending++;
+    this.#step(() => {
+      for (const field of fields) this.#runField(level, field);
+    });
+  }
+
+  /** Work that throws has passed a limit or hit a fault of ours; either ends the operation. */
+  #step(work: () => void): void {
+    const { operation } = this.walk;
+    if (operation.failure) return;
+    try {
+      work();
+      if (--this.#pending === 0) this.#onIdle?.();
+    } catch (error) {
+      operation.fail(error);
+    }
+  }
+
+  #fail(error: Error): Failure {
+    this.hasFailures = true;
+    return new Failure(error);
+  }
+
+  #nullFor(field: PlannedField, shape: Shape): Failure | null {
+    if (!shape.required) return null;
+    // One error for all, since capturing a stack for each of many rows is slow.
+    this.#nullErrors ??= new Map();
+    const failure =
+      this.#nullErrors.get(field) ??
+      this.#fail(
+        new Error(`Cannot return null for non-nullable field ${field.parentType.name}.${field.definition.name}.`),
+      );
+    this.#nullErrors.set(field, failure);
+    return failure;
+  }
+
+  #runField(level: Level, field: PlannedField): void {
+    const { parents, results } = level;
+    const { key, resolver } = field;
+    const { direct } = resolver;
+    if (direct) {
+      for (let index = 0; index < parents.length; index++) {
+        (results[index] as ResultObject)[key] = direct(parents[index] as never) ?? this.#nullFor(field, field.shape);
+      }
+      return;
+    }
+    const { walk } = this;
+    const label = level.label ? `${level.label}.${key}` : key;
+    const infoOf = (index: number): GraphQLResolveInfo =>
+      resolveInfo(field, pathTo(level, index, field), walk.variables, this.rootValue);
+    const values = resolveField(parents, { field, walk, path: label, parents: level.total, infoOf });
+    if (values instanceof Promise) {
+      this.#pending++;
+      void values.then((resolved: readonly unknown[]) =>
+        this.#step(() => this.#completeField(level, field, label, resolved)),
+      );
+    } else {
+      this.#completeField(level, field, label, values);
+    }
+  }
+
+  #completeField(level: Level, field: PlannedField, label: string, values: readonly unknown[]): void {
+    const { results, weights } = level;
+    const { key, shape, selection } = field;
+    const children: Children = { field, parent: level, label, levels: [] };
+    const needsPaths = selection !== undefined && level.paths !== undefined && this.plan.needsPaths(selection);
+    for (let index = 0; index < values.length; index++) {
+      const path = needsPaths ? pathTo(level, index, field) : undefined;
+      (results[index] as ResultObject)[key] = this.#complete(
+        children,
+        shape,
+        values[index],
+        weights?.[index] ?? 1,
+        path,
+      );
+    }
+    for (const child of children.levels) {
+      this.walk.operation.budget.spendObjects(child.total, child.layout.fields.length);
+      for (const inner of child.layout.fields) this.#runField(child, inner);
+    }
+  }
+
+  /** The specification's CompleteValue, except that an object is only opened here, and filled by its own level. */
+  #complete(children: Children, shape: Shape, value: unknown, weight: number, path: Path | undefined): unknown {
+    const { field } = children;
+    if (value === null || value === undefined) return this.#nullFor(field, shape);
+    if (value instanceof Error) return this.#fail(value);
+    switch (shape.kind) {
+      case 'object':
+        return (children.levels[0] ?? this.#open(children, shape.type)).add(value, weight, path);
+      case 'list':
+        return this.#completeList(children, shape.item, value, weight, path);
+      case 'leaf':
+        try {
+          return shape.type.serialize(value) ?? this.#fail(unserializable(shape.type, value));
+        } catch (error) {
+          return this.#fail(asError(error));
+        }
+      case 'abstract': {
+        let type: GraphQLObjectType;
+        try {
+          type = concreteType(field.plan.source.schema, shape.type, value);
+        } catch (error) {
+          return this.#fail(asError(error));
+        }
+        const level = children.levels.find(({ layout }) => layout.type === type) ?? this.#open(children, type);
+        const result = level.add(value, weight, path);
+        this.concreteFields.set(result, level.layout.fields);
+        return result;
+      }
+    }
+  }
+
+  #completeList(children: Children, item: Shape, value: unknown, weight: number, path: Path | undefined): unknown {
+    const { parentType, definition } = children.field;
+    if (!Array.isArray(value)) {
+      return this.#fail(
+        new GraphQLError(`Expected Iterable, but did not find one for field "${parentType.name}.${definition.name}".`),
+      );
+    }
+    const items = new Array<unknown>(value.length);
+    for (let index = 0; index < value.length; index++) {
+      items[index] = this.#complete(
+        children,
+        item,
+        value[index],
+        weight,
+        path && { prev: path, key: index, typename: undefined },
+      );
+    }
+    // Many parents can get the same long list, so the limit is watched while the level grows.
+    for (const level of children.levels) this.walk.operation.budget.checkRoom(level.total);
+    return items;
+  }
+
+  #open({ field, parent, label, levels }: Children, type: GraphQLObjectType): Level {
+    const layout = this.plan.layoutOf(field.selection as Selection, type);
+    const level = new Level(layout, label, field.resolver.repeats === true, parent.weights !== undefined);
+    levels.push(level);
+    return level;
+  }
+}
+
+function pathTo(level: Level, index: number, field: PlannedField): Path {
+  return { prev: level.paths?.[index], key: field.key, typename: field.parentType.name };
+}
+
+function unserializable(type: { serialize(value: unknown): unknown }, value: unknown): Error {
+  return new Error(
+    `Expected \`${inspect(type)}.serialize(${inspect(value)})\` to return non-nullable value, returned: ${inspect(type.serialize(value))}`,
+  );
+}

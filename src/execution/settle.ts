@@ -1,0 +1,66 @@
+import { type ExecutionResult, type GraphQLError, locatedError, responsePathAsArray } from 'graphql';
+import type { Budget } from '../resolvers/budget.js';
+import type { PlannedField } from '../resolvers/plan.js';
+import type { Shape } from '../resolvers/shape.js';
+import { Failure, type LevelRun, type Path, type ResultObject } from './levels.js';
+
+/** A null that its place does not allow, on its way up to one that does. */
+const nulled = Symbol('nulled');
+
+/**
+ * Turns the failures in a result into errors with their paths, and propagates nulls. It goes depth first and stops
+ * at an object's first failed non-null field, as graphql-js does. A result with no failure never comes here.
+ */
+export function settle(
+  run: LevelRun,
+  fields: readonly PlannedField[],
+  data: ResultObject,
+  budget: Budget,
+): ExecutionResult {
+  const errors: GraphQLError[] = [];
+
+  // Results can be shared between parents, so this builds new ones.
+  const settleObject = (own: readonly PlannedField[], object: ResultObject, prev: Path | undefined): unknown => {
+    const entries: [string, unknown][] = [];
+    for (const field of own) {
+      const value = settleValue(field, field.shape, object[field.key], {
+        prev,
+        key: field.key,
+        typename: field.parentType.name,
+      });
+      if (value === nulled) return nulled;
+      entries.push([field.key, value]);
+    }
+    return Object.fromEntries(entries);
+  };
+
+  const settleList = (field: PlannedField, shape: Shape, items: readonly unknown[], prev: Path): unknown => {
+    const settled: unknown[] = [];
+    for (const [key, item] of items.entries()) {
+      const value = settleValue(field, shape, item, { prev, key, typename: undefined });
+      if (value === nulled) return nulled;
+      settled.push(value);
+    }
+    return settled;
+  };
+
+  const settleValue = (field: PlannedField, shape: Shape, value: unknown, path: Path): unknown => {
+    let settled: unknown = nulled;
+    if (value instanceof Failure) {
+      budget.spendError();
+      errors.push(locatedError(value.error, field.nodes, responsePathAsArray(path)));
+    } else if (value === null || shape.kind === 'leaf') {
+      return value;
+    } else if (shape.kind === 'list') {
+      settled = settleList(field, shape.item, value as readonly unknown[], path);
+    } else {
+      const own =
+        shape.kind === 'object' ? field.selection?.fieldsOf(shape.type) : run.concreteFields.get(value as ResultObject);
+      settled = settleObject(own ?? [], value as ResultObject, path);
+    }
+    return settled === nulled && !shape.required ? null : settled;
+  };
+
+  const settled = settleObject(fields, data, undefined);
+  return { errors, data: settled === nulled ? null : (settled as ResultObject) };
+}

@@ -1,0 +1,58 @@
+import {
+  GraphQLError,
+  type GraphQLSchema,
+  type GraphQLType,
+  getNullableType,
+  getVariableValues,
+  isInputObjectType,
+  isListType,
+  type OperationDefinitionNode,
+  typeFromAST,
+} from 'graphql';
+import { ExactNumber } from '../db/exact-json.js';
+import type { Arguments } from '../loaders/criteria.js';
+
+const none: Arguments = Object.freeze(Object.create(null));
+
+/** A Float is a double, so digits past its precision are rounded off rather than refused. */
+function roundFloats(declared: GraphQLType | undefined, value: unknown): unknown {
+  if (!declared || typeof value !== 'object' || value === null) return value;
+  const type = getNullableType(declared);
+  if (isListType(type))
+    return Array.isArray(value) ? value.map((item) => roundFloats(type.ofType, item)) : roundFloats(type.ofType, value);
+  if (value instanceof ExactNumber) return type.name === 'Float' ? Number(value.digits) : value;
+  if (!isInputObjectType(type) || Array.isArray(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([name, inner]) => [name, roundFloats(type.getFields()[name]?.type, inner)]),
+  );
+}
+
+export type Coerced =
+  { readonly variables: Arguments; readonly given: Arguments } | { readonly errors: readonly GraphQLError[] };
+
+export function coerceVariables(
+  schema: GraphQLSchema,
+  operation: OperationDefinitionNode,
+  given: Arguments | null | undefined,
+): Coerced {
+  const definitions = operation.variableDefinitions ?? [];
+  if (definitions.length === 0) return { variables: none, given: none };
+  const coerce = (inputs: Arguments): Coerced => {
+    const { coerced, errors } = getVariableValues(schema, definitions, inputs, { maxErrors: 50 });
+    return errors ? { errors } : { variables: coerced, given: inputs };
+  };
+  const first = coerce(given ?? none);
+  if (!('errors' in first)) return first;
+  const rounded = definitions.flatMap(({ variable: { name }, type }) =>
+    given && Object.hasOwn(given, name.value)
+      ? [[name.value, roundFloats(typeFromAST(schema, type), given[name.value])] as const]
+      : [],
+  );
+  const second = coerce(Object.fromEntries(rounded));
+  if (!('errors' in second)) return second;
+  return {
+    errors: second.errors.map(
+      ({ message, nodes }) => new GraphQLError(message, { nodes, extensions: { code: 'BAD_USER_INPUT' } }),
+    ),
+  };
+}

@@ -1,0 +1,68 @@
+import { parse, Source, validate } from 'graphql';
+import { connect } from '../../src/db/connect.js';
+import { parseExact, stringifyExact } from '../../src/db/exact-json.js';
+import { readCatalog } from '../../src/db/read-catalog.js';
+import { createEngine } from '../../src/execution/engine.js';
+import type { EngineRequest } from '../../src/execution/request.js';
+import type { EngineConfig, Untyped } from '../../src/resolvers/config.js';
+import { SchemaError } from '../../src/schema/problems.js';
+import { createDatabase } from './postgres.js';
+import { recordStatements } from './wire.js';
+
+export type Served = Awaited<ReturnType<typeof serve>>;
+
+/** An engine over a fresh database. Statements are counted on the wire, not by the engine. */
+export async function serve(ddl: string, sdl: string, config: EngineConfig = {}) {
+  const store = await createDatabase(ddl);
+  const wire = await recordStatements(store.url);
+  const database = await connect(wire.url);
+  const close = async () => {
+    await database.close();
+    await wire.close();
+    await store.drop();
+  };
+  try {
+    const catalog = await readCatalog(database);
+    const bind = (text: string, own: EngineConfig = {}) =>
+      createEngine({ sources: [new Source(text, 'schema.graphql')], catalog, database, config: own });
+
+    /** Another schema or config over the same database. */
+    const withSchema = async (text: string, own?: EngineConfig) => {
+      const engine = await bind(text, own);
+      const run = async (query: string, variables?: Record<string, unknown>, options?: Partial<EngineRequest>) => {
+        const document = parse(query);
+        const invalid = validate(engine.schema, document);
+        if (invalid.length > 0) return { data: undefined as Untyped, errors: asJson(invalid), statements: [] };
+        const before = wire.statements.length;
+        const { result } = await engine.execute({ document, variables, database, ...options });
+        return { data: asJson(result.data), errors: asJson(result.errors), statements: wire.statements.slice(before) };
+      };
+      return { engine, run };
+    };
+
+    /** What is wrong with a schema, one fault a line. */
+    const problemsOf = (text: string, own?: EngineConfig) =>
+      bind(text, own).then(
+        () => [],
+        (error) => (error instanceof SchemaError ? error.problems : Promise.reject(error)),
+      );
+
+    return {
+      ...(await withSchema(sdl, config)),
+      withSchema,
+      problemsOf,
+      query: store.query,
+      url: store.url,
+      wire,
+      database,
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function asJson(value: unknown): Untyped {
+  return value === undefined ? undefined : parseExact(stringifyExact(value));
+}
