@@ -82,11 +82,13 @@ export function describeFailure(error: unknown, variables?: unknown): object {
   };
 }
 
-/** graphql-js gives no code to its own complaints about variables and arguments. */
+/** graphql-js gives no code to its own complaints about variables, arguments and the operation's name. */
 function isAboutInput(error: GraphQLError): boolean {
   return (
     (error.originalError ?? error) instanceof GraphQLError &&
-    /^(Variable "\$|Argument "|Too many errors processing variables)/.test(error.message)
+    /^(Variable "\$|Argument "|Too many errors processing variables|Unknown operation named|Must provide (an )?operation)/.test(
+      error.message,
+    )
   );
 }
 
