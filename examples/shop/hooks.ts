@@ -1,0 +1,25 @@
+import { type Context, type Hooks, SheafError } from 'sheafql';
+import { hashPassword } from './passwords.js';
+
+const MIN_PASSWORD_LENGTH = 8;
+
+export const hooks: Record<string, Hooks> = {
+  OrderLine: {
+    // The look-ups of all the lines in a write share one statement.
+    async beforeWrite(line: { productId?: number | null }, { loaders }: Context) {
+      if (typeof line.productId !== 'number') return line;
+      const product = await loaders.find<{ price: string }>('Product', line.productId, 'price');
+      if (!product) throw new SheafError('NOT_FOUND', `There is no product ${line.productId}.`);
+      return { ...line, unitPrice: product.price };
+    },
+  },
+  Customer: {
+    async beforeWrite(customer: { email?: string; password?: string }) {
+      const { email, password } = customer;
+      if (password !== undefined && password.length < MIN_PASSWORD_LENGTH) {
+        throw new SheafError('BAD_USER_INPUT', `A password needs at least ${MIN_PASSWORD_LENGTH} characters.`);
+      }
+      return { ...customer, email: email?.toLowerCase(), password: password && (await hashPassword(password)) };
+    },
+  },
+};

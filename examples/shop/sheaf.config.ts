@@ -1,0 +1,35 @@
+import { fileURLToPath } from 'node:url';
+import { sql } from 'kysely';
+import { defineConfig } from 'sheafql';
+import { scopes, secret } from './access.js';
+import { hooks } from './hooks.js';
+import { customerResolvers } from './resolvers/customers.js';
+import { orderResolvers } from './resolvers/orders.js';
+import { productResolvers } from './resolvers/products.js';
+import { rules } from './rules.js';
+import { tabs } from './tabs.js';
+
+/** Never DATABASE_URL: the shop creates tables, and that variable may name a database that matters. */
+export const databaseUrl: string =
+  process.env.SHOP_DATABASE_URL || `pglite:${fileURLToPath(new URL('../../.data/shop', import.meta.url))}`;
+
+export default defineConfig({
+  database: databaseUrl,
+  schema: new URL('schema', import.meta.url),
+  schemas: ['shop'],
+  resolvers: {
+    ...orderResolvers,
+    ...customerResolvers,
+    ...productResolvers,
+    Query: { ...orderResolvers.Query, ...customerResolvers.Query },
+    Mutation: { ...orderResolvers.Mutation, ...customerResolvers.Mutation },
+  },
+  filters: {
+    Order: { overdue: ({ eb }) => eb.and([eb('status', '=', 'placed'), eb('due_on', '<', sql`current_date`)]) },
+  },
+  rules,
+  hooks,
+  auth: { secret },
+  scopes,
+  playground: { tabs },
+});
