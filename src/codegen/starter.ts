@@ -3,17 +3,69 @@ export interface StarterFile {
   readonly text: string;
 }
 
-const config: string = `import { defineConfig } from 'sheafql';
-// Codegen writes this file. Only its types are used, so Sheaf runs before it exists.
+function config(schema: string | undefined): string {
+  const setting = schema === undefined ? '' : `schema: ${JSON.stringify(schema)}, `;
+  return `import { defineConfig } from 'sheafql';
+// graphql-codegen writes this file. Only its types are used, so Sheaf runs before it exists.
 import type { Resolvers } from './generated/server.js';
 
-// A function for each field that you add to the schema with @needs.
+// One function for each field that the schema marks with @needs.
 const resolvers: Resolvers = {};
 
-export default defineConfig({ resolvers });
+export default defineConfig({ ${setting}resolvers });
 `;
+}
 
-/** What `sheaf init --starter` writes beside the schema. */
-export function starterFiles(): readonly StarterFile[] {
-  return [{ name: 'sheaf.config.ts', text: config }];
+function codegen(configFile: string): string {
+  return `# npm install --save-dev @graphql-codegen/cli@6 @graphql-codegen/client-preset@5
+# npx graphql-codegen
+schema:
+  - ${configFile}:
+      loader: sheafql/codegen
+ignoreNoDocuments: true
+importExtension: .js
+generates:
+  generated/server.ts:
+    plugins: [sheafql/codegen]
+  generated/schema.graphql:
+    plugins: [sheafql/codegen]
+  generated/client/:
+    preset: client
+    documents: src/**/*.{ts,tsx,graphql}
+    config:
+      useTypeImports: true
+      enumsAsTypes: true
+      defaultScalarType: unknown
+      scalars:
+        BigInt: { input: string | number, output: string }
+        Decimal: { input: string | number, output: string }
+        DateTime: string
+        LocalDateTime: string
+        Date: string
+        UUID: string
+        Bytes: string
+        JSON: unknown
+`;
+}
+
+function editor(schema: string): string {
+  return `# For editors: completion and checks in the schema and in operations.
+projects:
+  server:
+    schema:
+      - ${schema}
+      - node_modules/sheafql/dist/directives.graphql
+  client:
+    schema: generated/schema.graphql
+    documents: src/**/*.{ts,tsx,graphql}
+`;
+}
+
+/** What `sheaf init --starter` writes, given the names of the project's schema and config files. */
+export function starterFiles(schema = 'schema.graphql', configFile = 'sheaf.config.ts'): readonly StarterFile[] {
+  return [
+    { name: 'sheaf.config.ts', text: config(schema === 'schema.graphql' ? undefined : schema) },
+    { name: 'codegen.yml', text: codegen(configFile) },
+    { name: 'graphql.config.yml', text: editor(schema) },
+  ];
 }

@@ -1,0 +1,7 @@
+import { join } from 'node:path';
+import { ready, root, step } from './ready.mjs';
+import { writeReports } from './reports.mjs';
+
+await ready();
+await step('Codegen', process.execPath, [join(root, 'node_modules/@graphql-codegen/cli/cjs/bin.js')]);
+writeReports();

@@ -1,0 +1,2 @@
+export { type LoaderOptions, loadSchema as default } from './codegen/load-schema.js';
+export { type PluginOptions, plugin } from './codegen/plugin.js';

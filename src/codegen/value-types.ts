@@ -1,0 +1,82 @@
+import {
+  type GraphQLArgument,
+  type GraphQLInputField,
+  type GraphQLNamedType,
+  type GraphQLType,
+  isEnumType,
+  isInputObjectType,
+  isNonNullType,
+} from 'graphql';
+import type { PluginOptions } from './plugin.js';
+import { array, entry, given, literal, type Member, object, type TypeText, union, wrapped } from './syntax.js';
+
+/** For each scalar, what code is given, and then what else it may give back. */
+const scalarTypes: ReadonlyMap<string, readonly [string, ...string[]]> = new Map([
+  ['ID', ['string', 'number']],
+  ['String', ['string']],
+  ['Int', ['number']],
+  ['Float', ['number']],
+  ['Boolean', ['boolean']],
+  ['BigInt', ['string', 'number', 'bigint']],
+  ['Decimal', ['string', 'number', 'bigint']],
+  ['DateTime', ['string', 'Date']],
+  ['LocalDateTime', ['string', 'Date']],
+  ['Date', ['string', 'Date']],
+  ['UUID', ['string']],
+  ['JSON', ['unknown']],
+  ['Bytes', ['string', 'Uint8Array']],
+]);
+
+export function scalarResult(name: string): TypeText {
+  return union((scalarTypes.get(name) ?? ['unknown']).map((text) => ({ text })));
+}
+
+/** The types of scalars, enums and inputs. It notes the enums and inputs that were used, so that only they are written. */
+export class ValueTypes {
+  readonly enums: Map<string, TypeText> = new Map();
+  readonly inputs: Map<string, TypeText> = new Map();
+
+  constructor(private readonly scalars: NonNullable<PluginOptions['scalars']> = {}) {}
+
+  /** What code is given for a scalar, an enum or an input. */
+  given(type: GraphQLNamedType, side: 'input' | 'output' = 'output'): TypeText {
+    const { name } = type;
+    if (isEnumType(type)) {
+      this.enums.set(name, union(type.getValues().map((value) => literal(value.name))));
+      return entry('Enums', name);
+    }
+    if (isInputObjectType(type)) {
+      if (!this.inputs.has(name)) {
+        // Noted before its fields are, since inputs can hold themselves.
+        this.inputs.set(name, { text: 'never' });
+        this.inputs.set(name, this.arguments(Object.values(type.getFields())));
+      }
+      return entry('Inputs', name);
+    }
+    const known = scalarTypes.get(name);
+    if (known) return { text: known[0] };
+    const own = Object.hasOwn(this.scalars, name) ? this.scalars[name] : undefined;
+    return given(`scalars.${name}`, (typeof own === 'object' ? own[side] : own) ?? 'unknown');
+  }
+
+  /** What code may give for a scalar or an enum. */
+  result(type: GraphQLNamedType): TypeText {
+    return scalarTypes.has(type.name) ? scalarResult(type.name) : this.given(type);
+  }
+
+  input(type: GraphQLType): TypeText {
+    return wrapped(type, { named: (named) => this.given(named, 'input'), list: array, absent: 'null' });
+  }
+
+  arguments(fields: readonly (GraphQLArgument | GraphQLInputField)[]): TypeText {
+    return object(
+      fields.map(
+        ({ name, type, defaultValue }): Member => ({
+          name,
+          type: this.input(type),
+          optional: !isNonNullType(type) && defaultValue === undefined,
+        }),
+      ),
+    );
+  }
+}
