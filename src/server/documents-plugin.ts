@@ -14,7 +14,8 @@ interface DocumentSlot {
   document?: DocumentNode | undefined;
 }
 
-const STORE_BYTES = 24 * 1024 * 1024;
+const STORE_BYTES = 32 * 1024 * 1024;
+const STORE_DOCUMENTS = 1000;
 const nothing: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
 
 /** Only `didResolveOperation` may throw a client's error, so a refused request goes there with an empty document. */
@@ -63,7 +64,7 @@ export function documentsPlugin(serviceOf: (schema: GraphQLSchema) => Service): 
       const service = serviceOf(schema);
       let store = stores.get(schema);
       if (!store) {
-        store = new LRUCache({ maxSize: STORE_BYTES });
+        store = new LRUCache({ max: STORE_DOCUMENTS, maxSize: STORE_BYTES, maxEntrySize: STORE_BYTES / 4 });
         stores.set(schema, store);
       }
       if (request.variables && request.http?.method === 'GET') {

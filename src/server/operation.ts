@@ -97,7 +97,7 @@ function positionOf(given: unknown): string | undefined {
 function execute(service: Service, visit: Visit, request: OperationRequest): Promise<EngineResponse> {
   const { engine, authentication, resources } = service;
   const { document, operationName, variables, context = visit.context } = request;
-  if (variables) checkVariables(variables, engine.limits);
+  checkVariables(engine, request);
   const after = positionOf(request.extensions?.position ?? visit.after);
   const { id, caller, signal, trace } = visit;
   const settings = authentication.settingsFor(caller);

@@ -2,7 +2,7 @@ import { getIntrospectionQuery } from 'graphql';
 import { expect, test } from 'vitest';
 import { defaultLimits } from '../../src/loaders/limits.js';
 import { checkDocument } from '../../src/server/check-document.js';
-import { checkVariables } from '../../src/server/check-variables.js';
+import { measureVariables } from '../../src/server/check-variables.js';
 
 const limits = { ...defaultLimits, depth: 3 };
 
@@ -21,8 +21,8 @@ test.each([
   [{ and: [{ and: [{ b: 1 }] }] }, { and: [{ and: [{ b: { eq: 1 } }] }] }],
   [[[[[1]]]], [[[[[1]]]]]],
 ])('a variable is measured as its literal is: %j', (fits, deeper) => {
-  expect(() => checkVariables({ v: fits }, limits)).not.toThrow();
-  expect(() => checkVariables({ v: deeper }, limits)).toThrow('limits.depth is 3');
+  expect(() => measureVariables({ v: fits }, limits)).not.toThrow();
+  expect(() => measureVariables({ v: deeper }, limits)).toThrow('limits.depth is 3');
 });
 
 test('counts tokens exactly', () => {

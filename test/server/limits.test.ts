@@ -64,6 +64,22 @@ test.each(Object.keys(cases))('refuses %s, and serves others meanwhile', async (
   for (const { data } of others) expect(data).toEqual({ author: { name: 'Bo' } });
 });
 
+test('a variable with 300,000 unknown fields gets one short error', async () => {
+  const w = Object.fromEntries(Array.from({ length: 300_000 }, (_, i) => [`k${i}`, 1]));
+  const { errors } = await post(server.url, {
+    query: 'query ($w: AuthorWhere) { authors(where: $w) { id } }',
+    variables: { w },
+  });
+  expect(errors).toEqual([
+    {
+      message: expect.stringMatching(
+        /^Variable "\$w" got an invalid value\. Field "k0" is not defined by type "AuthorWhere"\..{0,50}$/,
+      ),
+      extensions: { code: 'BAD_USER_INPUT' },
+    },
+  ]);
+});
+
 test('the standard introspection query fits', async () => {
   const { data, errors } = await post(server.url, getIntrospectionQuery());
   expect(errors).toBeUndefined();
