@@ -19,6 +19,24 @@ const latinFonts = {
   },
 };
 
+/**
+ * GraphiQL formats variables with Prettier's JavaScript plugins, which weigh 540 kB and, as it loads them, lack the
+ * parser it asks for. The JSON parser that it already has can do the job.
+ */
+const smallJsonFormatter = {
+  name: 'small-json-formatter',
+  setup({ onLoad }) {
+    onLoad({ filter: /@graphiql[\\/]react[\\/]dist[\\/]utility[\\/]jsonc\.js$/ }, async ({ path }) => {
+      const source = await readFile(path, 'utf8');
+      const formatter = /^async function formatJSONC\(.*?^}/ms;
+      if (!formatter.test(source)) throw new Error(`${path} no longer defines formatJSONC.`);
+      const replacement = `import { applyEdits, format } from 'jsonc-parser';
+        const formatJSONC = async (text) => applyEdits(text, format(text, undefined, { insertSpaces: true, tabSize: 2 }));`;
+      return { contents: source.replace(formatter, replacement) };
+    });
+  },
+};
+
 async function noticeOf(folder) {
   const { name, version, license = 'see below' } = JSON.parse(await readFile(join(folder, 'package.json'), 'utf8'));
   const files = (await readdir(folder)).filter((file) => /^(licen[cs]e|third.?party.?notices)/i.test(file));
@@ -53,7 +71,7 @@ const { outputFiles, metafile } = await build({
   define: { 'process.env.NODE_ENV': '"production"' },
   // Prettier has this plugin under two names, which would be bundled twice.
   alias: { 'prettier/parser-graphql': 'prettier/plugins/graphql' },
-  plugins: [latinFonts],
+  plugins: [latinFonts, smallJsonFormatter],
   metafile: true,
   write: false,
 });

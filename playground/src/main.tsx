@@ -8,8 +8,9 @@ import 'graphiql/graphiql.css';
 import './page.css';
 import './panel.css';
 import { explorerPlugin } from '@graphiql/plugin-explorer';
+import { useGraphiQL } from '@graphiql/react';
 import { GraphiQL, HISTORY_PLUGIN } from 'graphiql';
-import type { ReactElement } from 'react';
+import { type ReactElement, useEffect } from 'react';
 import { createRoot } from 'react-dom/client';
 import { createFetcher } from './fetcher.js';
 import { Panel } from './panel.js';
@@ -32,6 +33,13 @@ function startWorker(_id: string, label: string): Worker {
   return new Worker(new URL(`${name}-worker.js`, document.baseURI), { type: 'module' });
 }
 
+/** Examples explain themselves in comments, which are often wider than the editor. */
+function WrapLines(): null {
+  const editor = useGraphiQL(({ queryEditor }) => queryEditor);
+  useEffect(() => editor?.updateOptions({ wordWrap: 'on' }), [editor]);
+  return null;
+}
+
 function page({ endpoint, tabs }: Settings): ReactElement {
   const url = new URL(endpoint, location.href);
   const runs = new Runs();
@@ -40,11 +48,13 @@ function page({ endpoint, tabs }: Settings): ReactElement {
     <GraphiQL
       fetcher={createFetcher(url, runs)}
       defaultTabs={tabs}
+      defaultEditorToolsVisibility={tabs.some(({ variables }) => variables)}
       plugins={[explorerPlugin({ showAttribution: false }), HISTORY_PLUGIN]}
     >
       <GraphiQL.Logo>
         <img src="icon.svg" alt="" width={20} height={20} /> Sheaf
       </GraphiQL.Logo>
+      <WrapLines />
       <Panel runs={runs} />
     </GraphiQL>
   );

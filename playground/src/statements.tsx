@@ -18,7 +18,7 @@ function Row({ statement, spanMs, isSelected, onSelect }: RowProps): ReactElemen
   return (
     <tr aria-current={isSelected} onClick={onSelect}>
       <th scope="row">
-        <button type="button" title={path}>
+        <button type="button" className="sheaf-path" title={path} aria-label={path}>
           <span>{path.slice(0, leaf)}</span>
           {path.slice(leaf)}
         </button>

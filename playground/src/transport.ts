@@ -29,7 +29,9 @@ export async function post(url: URL, request: Request, trace?: 'statements' | 'e
 }
 
 function socketFailure(url: URL, error: unknown): unknown {
-  if (error instanceof CloseEvent) return { message: `The connection closed: ${error.reason || error.code}` };
+  if (error instanceof CloseEvent) {
+    return { message: `The connection closed with code ${error.code}. ${error.reason}`.trim() };
+  }
   return error instanceof Event ? { message: `Cannot open a WebSocket to ${url}.` } : error;
 }
 
