@@ -1,12 +1,13 @@
-import { type Context, type Hooks, SheafError } from 'sheafql';
+import { SheafError } from 'sheafql';
+import type { Hooks } from './generated/server.js';
 import { hashPassword } from './passwords.js';
 
 const MIN_PASSWORD_LENGTH = 8;
 
-export const hooks: Record<string, Hooks> = {
+export const hooks: Hooks = {
   OrderLine: {
     // The look-ups of all the lines in a write share one statement.
-    async beforeWrite(line: { productId?: number | null }, { loaders }: Context) {
+    async beforeWrite(line, { loaders }) {
       if (typeof line.productId !== 'number') return line;
       const product = await loaders.find<{ price: string }>('Product', line.productId, 'price');
       if (!product) throw new SheafError('NOT_FOUND', `There is no product ${line.productId}.`);
@@ -14,7 +15,7 @@ export const hooks: Record<string, Hooks> = {
     },
   },
   Customer: {
-    async beforeWrite(customer: { email?: string; password?: string }) {
+    async beforeWrite(customer) {
       const { email, password } = customer;
       if (password !== undefined && password.length < MIN_PASSWORD_LENGTH) {
         throw new SheafError('BAD_USER_INPUT', `A password needs at least ${MIN_PASSWORD_LENGTH} characters.`);

@@ -3,9 +3,7 @@ import { sql } from 'kysely';
 import { defineConfig } from 'sheafql';
 import { scopes, secret } from './access.js';
 import { hooks } from './hooks.js';
-import { customerResolvers } from './resolvers/customers.js';
-import { orderResolvers } from './resolvers/orders.js';
-import { productResolvers } from './resolvers/products.js';
+import { resolvers } from './resolvers.js';
 import { rules } from './rules.js';
 import { tabs } from './tabs.js';
 
@@ -17,13 +15,7 @@ export default defineConfig({
   database: databaseUrl,
   schema: new URL('schema', import.meta.url),
   schemas: ['shop'],
-  resolvers: {
-    ...orderResolvers,
-    ...customerResolvers,
-    ...productResolvers,
-    Query: { ...orderResolvers.Query, ...customerResolvers.Query },
-    Mutation: { ...orderResolvers.Mutation, ...customerResolvers.Mutation },
-  },
+  resolvers,
   filters: {
     Order: { overdue: ({ eb }) => eb.and([eb('status', '=', 'placed'), eb('due_on', '<', sql`current_date`)]) },
   },

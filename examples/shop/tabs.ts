@@ -92,6 +92,21 @@ mutation AddLine($orderId: Int!) {
     variables: { orderId: 1 },
   },
   {
+    query: `# Run this, then run AddLine in a second browser window.
+subscription OrderChanged($id: Int) {
+  orderChanged(id: $id) {
+    version
+    total
+    lines {
+      quantity
+      product { name }
+    }
+  }
+}
+`,
+    variables: { id: 1 },
+  },
+  {
     query: `# The order and its lines are stored together or not at all. A hook fills in the prices.
 mutation CreateOrder {
   createOrder(

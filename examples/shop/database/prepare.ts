@@ -1,6 +1,7 @@
 import { Migrator, sql } from 'kysely';
 import { type Database, kyselyFor, SetupError } from 'sheafql';
 import * as tables from './migrations/001-tables.js';
+import * as notifyChanges from './migrations/002-notify-changes.js';
 import { seedIfEmpty } from './seed.js';
 
 export interface PrepareOptions {
@@ -9,7 +10,7 @@ export interface PrepareOptions {
   readonly onProgress?: ((message: string) => void) | undefined;
 }
 
-const migrations = { '001-tables': tables };
+const migrations = { '001-tables': tables, '002-notify-changes': notifyChanges };
 
 /** Migrates the schema `shop`, and fills it if it is empty. Each step is one transaction, under a lock. */
 export async function prepareShop(database: Database, options: PrepareOptions = {}): Promise<void> {

@@ -120,7 +120,10 @@ export async function seedIfEmpty(
   await sql`TRUNCATE ${sql.join(tables.map(([name]) => sql.id('shop', name)))} RESTART IDENTITY`.execute(db);
   for (const [name, rows] of tables) {
     onProgress(`Generating ${name.replace('_', ' ')}`);
-    await sql`INSERT INTO ${sql.id('shop', name)} ${rows}`.execute(db);
-    await sql`ANALYZE ${sql.id('shop', name)}`.execute(db);
+    const table = sql.id('shop', name);
+    // Nobody is subscribed yet, and a notification for each row would cost more than the row.
+    await sql`ALTER TABLE ${table} DISABLE TRIGGER USER`.execute(db);
+    await sql`INSERT INTO ${table} ${rows}`.execute(db);
+    await sql`ALTER TABLE ${table} ENABLE TRIGGER USER; ANALYZE ${table}`.execute(db);
   }
 }
