@@ -10,6 +10,7 @@ import {
   encodeAt,
   type Filter,
   filterShape,
+  filterSize,
   type Reading,
   readComparison,
   readFilter,
@@ -30,7 +31,7 @@ export interface Paging {
   readonly last: number | undefined;
   readonly after: Bound | undefined;
   readonly before: Bound | undefined;
-  /** Also find out whether rows lie beyond the cursors. */
+  /** Also find out whether rows lie before `after` and past `before`, where the page's size does not tell. */
   readonly probes: boolean;
 }
 
@@ -78,6 +79,9 @@ export function readCallOperands(
   });
 }
 
+/** Keeps a statement within the protocol's 65,535 parameters. */
+const mostTests = 5000;
+
 function readWhere(reading: Reading, rows: RowSet, args: Arguments): Filter {
   const { target } = rows.relation;
   const equalities = rows.equalities
@@ -87,7 +91,10 @@ function readWhere(reading: Reading, rows: RowSet, args: Arguments): Filter {
       const isMany = Array.isArray(args[name]) && !['array', 'json'].includes(field.value.type.kind);
       return readComparison(reading, field, isMany ? 'in' : 'eq', args[name], name);
     });
-  return allOf([readFilter(reading, target, args.where ?? {}, 'where'), ...equalities, readFixedFilter(reading, rows)]);
+  const where = readFilter(reading, target, args.where ?? {}, 'where');
+  if (filterSize(where) > mostTests)
+    throw badInput(`where holds more than ${mostTests} tests. Match many values of a field with "in".`);
+  return allOf([where, ...equalities, readFixedFilter(reading, rows)]);
 }
 
 function readTerms(
@@ -153,13 +160,13 @@ export function readCriteria(model: Model, rows: RowSet, args: Arguments, purpos
     purpose === 'set' ? [] : readTerms(reading, rows, args, isPage, count !== undefined || skipped !== undefined);
   const paging = isPage ? readPaging(reading, rows, order, args, purpose === 'page with probes') : undefined;
   // One row more than the page shows whether another page follows.
-  const pageSize = paging?.first ?? paging?.last;
-  if (pageSize !== undefined) count = pageSize + 1;
+  if ((paging?.first ?? paging?.last) !== undefined) count = Math.max(paging?.first ?? 0, paging?.last ?? 0) + 1;
   const limit = count === undefined ? undefined : addOperand(reading, String(count));
   const offset = skipped === undefined ? undefined : addOperand(reading, String(skipped));
 
   const { operands, guards } = reading;
-  const page = paging ? JSON.stringify([paging.after, paging.before, paging.probes, readsBackwards(paging)]) : '';
+  const probed = paging?.probes && [paging.first === undefined, paging.last === undefined];
+  const page = paging ? JSON.stringify([paging.after, paging.before, probed, readsBackwards(paging)]) : '';
   const shape = `${relation.id}(${callOperands.join()})${filterShape(filter)} ${orderShape(order)} ${limit} ${offset} ${page}`;
   const id = operands.length === 0 ? shape : shape + JSON.stringify(operands);
   return { rows, filter, order, limit, offset, paging, callOperands, operands, guards, shape, id };

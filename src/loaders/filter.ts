@@ -111,6 +111,14 @@ export function readComparison(
     type,
   });
   if (operator === 'like' || operator === 'ilike') return compare(pattern(name, operand, at), builtinType('text'));
+  if (value.type.element && !value.type.comparable && !isText(field)) {
+    // Items with no equality of their own are compared as jsonb or as text.
+    const type = builtinType(`_${operandType(value.type.element).name}`);
+    return compare(
+      encodeAt(at, () => codecOf(type).encode(operand)),
+      type,
+    );
+  }
   const encode = (item: unknown): string => {
     if (item === null) throw badInput(`${at} holds null, which nothing equals. Use isNull.`);
     return encodeAt(at, () => codec.encode(item));
@@ -178,6 +186,12 @@ export function readFilter(reading: Reading, type: BoundType, where: unknown, at
   return allOf(entriesOf(where, at).map(([name, input]) => readEntry(reading, type, name, input, `${at}.${name}`)));
 }
 
+/** How many tests a filter holds. */
+export function filterSize(filter: Filter): number {
+  if ('filters' in filter) return filter.filters.reduce((sum, part) => sum + filterSize(part), 0) || 1;
+  return 'filter' in filter ? filterSize(filter.filter) : 1;
+}
+
 /** Equal for filters that compile to the same SQL. */
 export function filterShape(filter: Filter): string {
   switch (filter.kind) {
@@ -189,7 +203,7 @@ export function filterShape(filter: Filter): string {
     case 'null':
       return `${filter.value.slot}?${filter.isNull}`;
     case 'compare':
-      return `${filter.value.slot}${filter.operator}$${filter.operand}`;
+      return `${filter.value.slot}${filter.operator}$${filter.operand}:${filter.type.name}`;
     case 'exists':
       return `${pathShape(filter.rows)}{${filterShape(filter.filter)}}`;
     case 'named':

@@ -9,6 +9,10 @@ export interface Limits {
   /** In a response, counting repeats. */
   readonly objects: number;
   readonly timeoutMs: number;
+  /** On one WebSocket. */
+  readonly subscriptions: number;
+  /** Changed rows that one subscriber has not been sent yet. */
+  readonly pendingChanges: number;
 }
 
 export const defaultLimits: Limits = {
@@ -18,6 +22,8 @@ export const defaultLimits: Limits = {
   statements: 500,
   objects: 250_000,
   timeoutMs: 30_000,
+  subscriptions: 100,
+  pendingChanges: 10_000,
 };
 
 /** `cause` is a sentence without its full stop: "The query is nested too deeply". */

@@ -9,7 +9,7 @@ import { type Arguments, type Criteria, readCallOperands } from './criteria.js';
 import type { Row } from './row.js';
 import { Conditions } from './sql/conditions.js';
 import { compile } from './sql/fragments.js';
-import { type Select, selectCall, selectMeasures, selectRows } from './sql/select.js';
+import { pageWidth, type Select, selectCall, selectMeasures, selectRows } from './sql/select.js';
 
 /** Compiled statements by shape, shared by all requests to one schema. */
 export type StatementCache = LRUCache<string, BatchStatement>;
@@ -40,10 +40,10 @@ export function variantName({ column, types }: NonNullable<BoundType['variants']
   return types.get(column.type.name === 'bpchar' ? label.trimEnd() : label)?.name;
 }
 
-/** The slots that hold a page's cursor values and then its two probes, past those of the table's values. */
-export function pageSlots({ rows, paging, order }: Criteria): readonly number[] {
-  const start = rowWidth(rows.relation.target.table);
-  return paging ? Array.from({ length: (paging.byPosition ? 1 : order.length) + 2 }, (_, index) => start + index) : [];
+/** The slots that hold a page's cursor values and then a row's role, past those of the table's values. */
+export function pageSlots(criteria: Criteria): readonly number[] {
+  const start = rowWidth(criteria.rows.relation.target.table);
+  return Array.from({ length: pageWidth(criteria) }, (_, index) => start + index);
 }
 
 /** The one value of a scalar function's row. */
@@ -67,13 +67,10 @@ export class Loaders {
       keyWidth: criteria.rows.relation.from.length,
       operands: criteria.operands,
       statement: (values) =>
-        this.#statement('rows', criteria.shape, values, (conditions) => {
-          const { target, to } = criteria.rows.relation;
-          const select = selectRows(conditions, criteria, values, this.cap);
-          const slots = [...values.map(({ slot }) => slot), ...pageSlots(criteria)];
-          const ownColumn = select.grouping === 'value' ? values.indexOf(to[0] as Value) : -1;
-          return { ...select, groupColumn: ownColumn < 0 ? slots.length : ownColumn, toRow: rowBuilder(target, slots) };
-        }),
+        this.#statement('rows', criteria.shape, values, (conditions) => ({
+          ...selectRows(conditions, criteria, values, this.cap),
+          toRow: rowBuilder(criteria.rows.relation.target, [...values.map(({ slot }) => slot), ...pageSlots(criteria)]),
+        })),
     }));
   }
 
@@ -85,7 +82,6 @@ export class Loaders {
       statement: (measures) =>
         this.#statement('measures', criteria.shape, measures, (conditions) => ({
           ...selectMeasures(conditions, criteria, measures),
-          groupColumn: measures.length,
           toRow: rowBuilder(
             undefined,
             measures.map(({ slot }) => slot),
@@ -104,7 +100,6 @@ export class Loaders {
       statement: (items) =>
         this.#statement('call', shape, items, () => ({
           ...selectCall(call, passed, this.cap),
-          groupColumn: 1,
           toRow: rowBuilder(undefined, [callResult.slot]),
         })),
     }));
@@ -133,7 +128,7 @@ export class Loaders {
     kind: string,
     shape: string,
     items: readonly Slotted[],
-    build: (conditions: Conditions) => Select & Pick<BatchStatement, 'groupColumn' | 'toRow'>,
+    build: (conditions: Conditions) => Select & Pick<BatchStatement, 'toRow'>,
   ): BatchStatement {
     let key = `${this.access.scopes ? kind : `unscoped ${kind}`} ${shape}`;
     for (const { slot } of items) key += ` ${slot}`;

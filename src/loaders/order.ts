@@ -55,8 +55,13 @@ function readTerm(reading: Reading, type: BoundType, input: unknown, at: string)
   return { path: [], value: field.value, name, ...direction };
 }
 
+/** Far more than any order needs, and well within what PostgreSQL can select and nest. */
+const mostTerms = 100;
+
 export function readOrder(reading: Reading, type: BoundType, orderBy: unknown): readonly OrderTerm[] {
-  return listOf(orderBy ?? []).map((input) => readTerm(reading, type, input, 'orderBy'));
+  const inputs = listOf(orderBy ?? []);
+  if (inputs.length > mostTerms) throw badInput(`orderBy names more than ${mostTerms} fields.`);
+  return inputs.map((input) => readTerm(reading, type, input, 'orderBy'));
 }
 
 /** Makes an order total by the key; for pages of a type with none, by all that anyone may read of it. */
@@ -76,10 +81,6 @@ export function withTieBreakers(type: BoundType, terms: readonly OrderTerm[], pa
 
 export function canBeNull(term: OrderTerm): boolean {
   return term.value.nullable || term.path.length > 0;
-}
-
-export function reversed(term: OrderTerm): OrderTerm {
-  return { ...term, descending: !term.descending, nullsFirst: !term.nullsFirst };
 }
 
 export function orderShape(terms: readonly OrderTerm[]): string {

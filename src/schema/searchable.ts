@@ -1,4 +1,4 @@
-import { getNamedType } from 'graphql';
+import { getNamedType, isEnumType } from 'graphql';
 import type { AggregateFunction, BoundType, Field, Guard, ListField, Measure, OneField, ValueField } from './model.js';
 import { measureOf } from './values.js';
 
@@ -35,7 +35,8 @@ export function isSortable(field: Field): field is ValueField | OneField {
 /** What `sum`, `avg`, `min` or `max` of a type's aggregate offers for a field. */
 export function fieldMeasure(type: BoundType, name: AggregateFunction, field: Field): Measure | undefined {
   if (field.kind !== 'value') return undefined;
-  const isIdentifier = ['ID', 'String'].includes(getNamedType(field.definition.type).name);
+  const named = getNamedType(field.definition.type);
+  const isIdentifier = isEnumType(named) || ['ID', 'String'].includes(named.name);
   return isIdentifier && (name === 'sum' || name === 'avg') ? undefined : measureOf(type.table, name, field.value);
 }
 

@@ -1,9 +1,10 @@
 import { type Expression, expressionBuilder, type SqlBool, sql } from 'kysely';
-import type { BoundType, Relation } from '../../schema/model.js';
+import type { BoundType, Junction, Relation } from '../../schema/model.js';
 import { type Access, type Condition, type ConditionInput, passes } from '../access.js';
 import type { Filter } from '../filter.js';
 import {
   and,
+  nullTest,
   operandSql,
   pairwiseEqual,
   qualified,
@@ -66,15 +67,19 @@ export class Conditions {
     return conditions;
   }
 
+  /** Ties a junction's visible links to their parent's key. */
+  linked({ from, types }: Junction, key: readonly Sql[], alias: string): readonly Sql[] {
+    return [...pairwiseEqual(valuesSql(from, alias), key), ...types.flatMap((type) => this.#reachable(type, alias))];
+  }
+
   /** Ties the target's row to its parent's key. */
   joined({ to, junction }: Relation, key: readonly Sql[], alias: string): readonly Sql[] {
     if (!junction) return pairwiseEqual(valuesSql(to, alias), key);
     // A semi-join, so that a link stored twice gives its row once.
     const link = this.nextAlias();
     const conditions = [
-      ...pairwiseEqual(valuesSql(junction.from, link), key),
+      ...this.linked(junction, key, link),
       ...pairwiseEqual(valuesSql(junction.to, link), valuesSql(to, alias)),
-      ...junction.types.flatMap((type) => this.#reachable(type, link)),
     ];
     return [sql`exists (select from ${qualified(junction.table)} ${sql.raw(link)}${whereClause(conditions)})`];
   }
@@ -110,10 +115,7 @@ export class Conditions {
         return filter.filter.kind === 'exists' ? sql`not ${inner}` : sql`(${inner}) is not true`;
       }
       case 'null':
-        // Unlike IS NULL, this does not look inside a composite value.
-        return filter.value.type.kind === 'other'
-          ? sql`${valueSql(filter.value, alias)} is ${sql.raw(filter.isNull ? 'not distinct' : 'distinct')} from null`
-          : sql`${valueSql(filter.value, alias)} is ${sql.raw(filter.isNull ? 'null' : 'not null')}`;
+        return nullTest(valueSql(filter.value, alias), filter.value.type, filter.isNull);
       case 'compare':
         return comparison(filter, alias);
       case 'exists':
@@ -133,8 +135,15 @@ function comparison({ value, operator, operand, type }: Extract<Filter, { kind: 
   const left = isCast ? sql`${own}::${typeSql(type)}` : own;
   if (operator === 'in') return sql`${left} = any(${operandSql(operand, type, true)})`;
   // `<> ALL` of an empty list holds even for null.
-  if (operator === 'not in') return sql`(${left} <> all(${operandSql(operand, type, true)}) and ${own} is not null)`;
-  return sql`${left} ${sql.raw(operator)} ${operandSql(operand, type)}`;
+  if (operator === 'not in')
+    return sql`(${left} <> all(${operandSql(operand, type, true)}) and ${nullTest(own, value.type, false)})`;
+  // PostgreSQL refuses to match patterns under a nondeterministic collation.
+  const isRecollated =
+    operator.endsWith('like') &&
+    value.source.kind === 'column' &&
+    !value.source.column.canonical &&
+    value.type.schema === 'pg_catalog';
+  return sql`${left} ${sql.raw(operator)} ${operandSql(operand, type)}${sql.raw(isRecollated ? ' collate "default"' : '')}`;
 }
 
 /** A condition of the config's, for a table or alias of a hand-written query. */

@@ -67,6 +67,16 @@ export function whereClause(conditions: readonly Expression<unknown>[]): Sql {
   return clause('where', conditions, ' and ');
 }
 
+export function selectSql(columns: readonly Sql[], from: Sql, where: readonly Sql[]): Sql {
+  return sql`select ${sql.join(columns)} from ${from}${whereClause(where)}`;
+}
+
+/** IS NULL looks inside a composite value, where sorting and equality do not. */
+export function nullTest(expression: Sql, type: PgType, isNull: boolean): Sql {
+  const [plain, whole] = isNull ? ['null', 'not distinct from null'] : ['not null', 'distinct from null'];
+  return sql`${expression} is ${sql.raw(type.kind === 'other' ? whole : plain)}`;
+}
+
 function pathSql(json: Sql, path: readonly string[], type: PgType): Sql {
   const steps = sql`${arrayLiteral(path)}::text[]`;
   if (type.kind === 'json') return sql`(${json} #> ${steps})::jsonb`;

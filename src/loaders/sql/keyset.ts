@@ -1,14 +1,20 @@
 import { sql } from 'kysely';
+import type { PgType } from '../../db/catalog.js';
 import type { Bound } from '../criteria.js';
 import { canBeNull, type OrderTerm } from '../order.js';
 import type { Conditions } from './conditions.js';
-import { operandSql, type Sql, valueSql } from './fragments.js';
+import { clause, nullTest, operandSql, type Sql, valueSql } from './fragments.js';
 
-export function termSql(
-  conditions: Conditions,
-  { path, value }: Pick<OrderTerm, 'path' | 'value'>,
-  alias: string,
-): Sql {
+/** An order's term, for the rows of one alias. */
+export interface SortKey {
+  readonly expression: Sql;
+  readonly type: PgType;
+  readonly nullable: boolean;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+function termSql(conditions: Conditions, { path, value }: Pick<OrderTerm, 'path' | 'value'>, alias: string): Sql {
   const [step, ...rest] = path;
   if (!step) return valueSql(value, alias);
   const inner = conditions.nextAlias();
@@ -16,33 +22,49 @@ export function termSql(
   return sql`(select ${selected} ${conditions.related(step.rows.relation, step.filter, alias, inner)})`;
 }
 
-export function sortKey(term: OrderTerm, expression: Sql): Sql {
-  // PostgreSQL's defaults are left unsaid, and so is the place of nulls that cannot occur: an index must match both.
-  const nulls =
-    term.nullsFirst === term.descending || !canBeNull(term) ? '' : term.nullsFirst ? ' nulls first' : ' nulls last';
-  return sql`${expression}${sql.raw((term.descending ? ' desc' : '') + nulls)}`;
+export function sortKeysOf(conditions: Conditions, terms: readonly OrderTerm[], alias: string): readonly SortKey[] {
+  return terms.map((term) => ({
+    expression: termSql(conditions, term, alias),
+    type: term.value.type,
+    nullable: canBeNull(term),
+    descending: term.descending,
+    nullsFirst: term.nullsFirst,
+  }));
 }
 
-/** The rows that come strictly after a cursor in this order. `expressions` are the terms' values. */
-export function beyond(terms: readonly OrderTerm[], expressions: readonly Sql[], bound: Bound): Sql {
-  const operands = terms.map((term, index) => {
-    const operand = bound[index] ?? null;
-    return operand === null ? null : operandSql(operand, term.value.type);
+export function reversed(key: SortKey): SortKey {
+  return { ...key, descending: !key.descending, nullsFirst: !key.nullsFirst };
+}
+
+export function orderBy(keys: readonly SortKey[], leading?: Sql): Sql {
+  const items = keys.map(({ expression, nullable, descending, nullsFirst }) => {
+    // PostgreSQL's defaults are left unsaid, and so is the place of nulls that cannot occur: an index must match both.
+    const nulls = nullsFirst === descending || !nullable ? '' : nullsFirst ? ' nulls first' : ' nulls last';
+    return sql`${expression}${sql.raw((descending ? ' desc' : '') + nulls)}`;
   });
-  const [leading] = terms as [OrderTerm];
-  const past = (term: OrderTerm): Sql => sql.raw(term.descending ? '<' : '>');
-  if (terms.every((term) => !canBeNull(term) && term.descending === leading.descending)) {
-    return sql`(${sql.join(expressions)}) ${past(leading)} (${sql.join(operands)})`;
+  return clause('order by', leading ? [leading, ...items] : items, ', ');
+}
+
+/** The rows that come strictly after a cursor in this order. */
+export function beyond(keys: readonly SortKey[], bound: Bound): Sql {
+  const operands = keys.map(({ type }, index) => {
+    const operand = bound[index] ?? null;
+    return operand === null ? null : operandSql(operand, type);
+  });
+  const [leading] = keys as [SortKey];
+  const past = (key: SortKey): Sql => sql.raw(key.descending ? '<' : '>');
+  if (keys.every((key) => !key.nullable && key.descending === leading.descending)) {
+    return sql`(${sql.join(keys.map(({ expression }) => expression))}) ${past(leading)} (${sql.join(operands)})`;
   }
-  const condition = terms.reduceRight((later: Sql, term, index): Sql => {
-    const value = expressions[index] as Sql;
+  const condition = keys.reduceRight((later: Sql, key, index): Sql => {
+    const { expression, type, nullable, nullsFirst } = key;
     const operand = operands[index];
     if (!operand)
-      return term.nullsFirst ? sql`(${value} is not null or ${later})` : sql`(${value} is null and ${later})`;
-    const nulls = canBeNull(term) && !term.nullsFirst ? sql` or ${value} is null` : sql``;
-    return sql`(${value} ${past(term)} ${operand}${nulls} or ${value} = ${operand} and ${later})`;
+      return sql`(${nullTest(expression, type, !nullsFirst)} ${sql.raw(nullsFirst ? 'or' : 'and')} ${later})`;
+    const nulls = nullable && !nullsFirst ? sql` or ${nullTest(expression, type, true)}` : sql``;
+    return sql`(${expression} ${past(key)} ${operand}${nulls} or ${expression} = ${operand} and ${later})`;
   }, sql`false`);
   // Says nothing new, but lets an index on the first term skip the earlier pages.
-  const canSkip = operands[0] && (leading.nullsFirst || !canBeNull(leading));
-  return canSkip ? sql`(${expressions[0]} ${past(leading)}= ${operands[0]} and ${condition})` : condition;
+  const canSkip = operands[0] && (leading.nullsFirst || !leading.nullable);
+  return canSkip ? sql`(${leading.expression} ${past(leading)}= ${operands[0]} and ${condition})` : condition;
 }

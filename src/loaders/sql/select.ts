@@ -1,165 +1,161 @@
 import { sql } from 'kysely';
 import type { PgType } from '../../db/catalog.js';
 import { builtinType } from '../../db/codecs.js';
-import type { ColumnValue, FunctionCall, Measure, Value } from '../../schema/model.js';
-import { columnOf, integerKinds, operandType } from '../../schema/values.js';
+import type { FunctionCall, Measure, Value } from '../../schema/model.js';
 import { type Bound, type Criteria, type Paging, readsBackwards } from '../criteria.js';
-import { reversed } from '../order.js';
 import type { Conditions } from './conditions.js';
-import {
-  arraySql,
-  clause,
-  operandSql,
-  qualified,
-  type Sql,
-  unnested,
-  valueSql,
-  valuesSql,
-  whereClause,
-} from './fragments.js';
+import { clause, nullTest, operandSql, type Sql, selectSql, unnested, valueSql, valuesSql } from './fragments.js';
 import { callSql } from './function-call.js';
-import { beyond, sortKey, termSql } from './keyset.js';
+import { isOrderMisleading } from './indexes.js';
+import { beyond, orderBy, reversed, type SortKey, sortKeysOf } from './keyset.js';
+import { batchOf, keyTypes, type Reach, reachOf, type Source, sourceOf } from './source.js';
 
-/** How a result row names the key that it belongs to: by its own value, or by the key's position, in a last column. */
+export { keyTypes } from './source.js';
+
+/** How a result row names the key that it belongs to: by the key's own value, or by its position in the batch. */
 export type Grouping = 'none' | 'value' | 'position';
 
 export interface Select {
   readonly query: Sql;
   readonly grouping: Grouping;
+  /** The result column that holds the key or its position. */
+  readonly groupColumn: number;
 }
+
+/** What a row of a page with probes is: one of the page, or a probe that found rows before or after it, or none. */
+export type Role = 'page' | 'before' | 'after' | 'none';
 
 const int8: PgType = builtinType('int8');
+const groupings: Readonly<Record<Reach, Grouping>> = {
+  root: 'none',
+  any: 'value',
+  join: 'position',
+  lateral: 'position',
+};
 
-export function keyTypes(values: readonly Value[]): readonly PgType[] {
-  return values.map(({ type }) => operandType(type));
+/** The rows that each key's slice is cut from. */
+interface Candidates extends Omit<Source, 'alias'> {
+  readonly columns: readonly Sql[];
+  readonly order: readonly SortKey[];
+  /** Sorted on first, and the same for all rows. It keeps PostgreSQL away from an index that only gives the order. */
+  readonly fence?: Sql | undefined;
 }
 
-/** Whether keys that PostgreSQL finds equal are sure to be equal strings. */
-function matchesByText(from: ColumnValue, to: ColumnValue): boolean {
-  const family = ({ type }: Value): string => (integerKinds.includes(type.kind) ? 'integer' : type.kind);
-  return columnOf(from).canonical && columnOf(to).canonical && family(from) === family(to);
+interface Cut {
+  readonly limit: Sql | undefined;
+  readonly offset?: Sql | undefined;
+  readonly cap: Sql;
 }
 
-interface Source {
-  readonly alias: string;
-  readonly from: Sql;
-  readonly where: readonly Sql[];
-}
-
-/** The rows that the criteria's filter leaves of one key's. */
-function sourceOf(conditions: Conditions, criteria: Criteria, key: readonly Sql[] | 'any'): Source {
-  const { relation } = criteria.rows;
-  const { call, target, from, to } = relation;
-  const alias = conditions.nextAlias();
-  const where = [...conditions.visible(target, alias), ...conditions.filtered(criteria.filter, alias)];
-  const table = sql`${qualified(target.table)} ${sql.raw(alias)}`;
-  if (key === 'any') {
-    const anyKey = sql`${valueSql(to[0] as Value, alias)} = any(${arraySql(0, keyTypes(from)[0] as PgType)})`;
-    return { alias, from: table, where: [anyKey, ...where] };
-  }
-  if (!call) return { alias, from: table, where: [...conditions.joined(relation, key, alias), ...where] };
-  // In FROM, a function that returns null gives one row of nulls.
-  if (!call.function.returnsSet) where.push(sql`not (${sql.raw(alias)}.* is null)`);
-  return { alias, from: sql`${callSql(call, key, criteria.callOperands)} ${sql.raw(alias)}`, where };
-}
-
-function groupingOf({ rows: { relation }, limit, offset, paging }: Criteria): Grouping | 'lateral' {
-  const { from, to, junction, call } = relation;
-  if (from.length === 0) return 'none';
-  if (call || paging || limit !== undefined || offset !== undefined) return 'lateral';
-  return from.length === 1 && !junction && matchesByText(from[0] as ColumnValue, to[0] as ColumnValue)
-    ? 'value'
-    : 'position';
-}
-
-function select(columns: readonly Sql[], from: Sql, where: readonly Sql[]): Sql {
-  return sql`select ${sql.join(columns)} from ${from}${whereClause(where)}`;
-}
-
-/** A page's columns are followed by its cursor's values, then by whether rows lie before `after` and past `before`. */
-function keysetPage(
-  conditions: Conditions,
-  criteria: Criteria,
-  paging: Paging,
-  values: readonly Value[],
-  key: readonly Sql[],
-): Sql {
-  const { order } = criteria;
-  const termsOf = ({ alias }: Source): readonly Sql[] => order.map((term) => termSql(conditions, term, alias));
-  const backwards = order.map(reversed);
-  const probe = (terms: typeof order, bound: Bound | undefined): Sql => {
-    if (!bound || !paging.probes) return sql`false`;
-    const other = sourceOf(conditions, criteria, key);
-    return sql`exists (${select([], other.from, [...other.where, sql`${beyond(terms, termsOf(other), bound)} is not true`])})`;
+function candidatesOf(conditions: Conditions, criteria: Criteria, reach: Reach, values: readonly Value[]): Candidates {
+  const { alias, ...source } = sourceOf(conditions, criteria, reach);
+  const [key] = criteria.rows.relation.to;
+  const isFenced = reach === 'lateral' && key && isOrderMisleading(criteria);
+  return {
+    ...source,
+    columns: valuesSql(values, alias),
+    order: sortKeysOf(conditions, criteria.order, alias),
+    fence: isFenced ? nullTest(valueSql(key, alias), key.type, true) : undefined,
   };
-  const source = sourceOf(conditions, criteria, key);
-  const terms = termsOf(source);
-  const columns = [
-    ...valuesSql(values, source.alias),
-    ...terms,
-    probe(order, paging.after),
-    probe(backwards, paging.before),
-  ];
-  const where = [
-    ...source.where,
-    ...(paging.after ? [beyond(order, terms, paging.after)] : []),
-    ...(paging.before ? [beyond(backwards, terms, paging.before)] : []),
-  ];
-  const sortKeys = (readsBackwards(paging) ? backwards : order).map((term, index) =>
-    sortKey(term, terms[index] as Sql),
-  );
-  return sql`${select(columns, source.from, where)}${clause('order by', sortKeys, ', ')}`;
 }
 
-function positionPage(
-  conditions: Conditions,
-  criteria: Criteria,
-  paging: Paging,
-  values: readonly Value[],
-  key: readonly Sql[],
-): Sql {
-  const { alias, from, where } = sourceOf(conditions, criteria, key);
-  const sortKeys = criteria.order.map((term) => sortKey(term, termSql(conditions, term, alias)));
-  const numbered = select(
-    [...valuesSql(values, alias), sql`row_number() over (${clause('order by', sortKeys, ', ')}) as "#n"`],
-    from,
-    where,
-  );
-  const [after, before] = [paging.after?.[0] ?? null, paging.before?.[0] ?? null];
+/** Each row's place among its key's. */
+function rank({ group, order }: Candidates): Sql {
+  return sql`row_number() over (${group ? sql`partition by ${group}` : sql``}${orderBy(order)})`;
+}
+
+/** The same rows, ordered by their place alone. */
+function numbered(candidates: Candidates): Candidates {
+  const { columns, from, where, group } = candidates;
+  const names = columns.map((_, index) => sql.id(`#${index}`));
+  const inner = selectSql([rank(candidates), ...columns, ...(group ? [group] : [])], from, where);
+  return {
+    from: sql`(${inner}) numbered(${sql.join([sql.id('#n'), ...names, ...(group ? [sql.id('#key')] : [])])})`,
+    where: [],
+    columns: names.map((name) => sql`numbered.${name}`),
+    group: group && sql`numbered."#key"`,
+    order: [{ expression: sql`numbered."#n"`, type: int8, nullable: false, descending: false, nullsFirst: false }],
+  };
+}
+
+/** Some of each key's rows, in order. The columns are followed by what names the key. */
+function slice(criteria: Criteria, reach: Reach, candidates: Candidates, { limit, offset, cap }: Cut): Sql {
+  if (candidates.group) {
+    const { columns, group, from, order } = numbered(candidates);
+    const place = (order[0] as SortKey).expression;
+    const bounds = [
+      ...(offset ? [sql`${place} > ${offset}`] : []),
+      ...(limit ? [sql`${place} <= ${limit}${offset ? sql` + ${offset}` : sql``}`] : []),
+    ];
+    return sql`${selectSql([...columns, group as Sql], from, bounds)}${orderBy(order)} limit ${cap}`;
+  }
+  const { columns, from, where, order, fence } = candidates;
+  const take = limit ? sql`least(${limit}, ${cap})` : cap;
+  const query = sql`${selectSql(columns, from, where)}${orderBy(order, fence)} limit ${take}${clause('offset', offset ? [offset] : [], '')}`;
+  if (reach === 'root') return query;
+  const batch = batchOf(criteria.rows.relation);
+  // A lateral subquery with a limit can only run as a nested loop, which keeps each page together and in order.
+  return sql`select page.*, ${batch.position} from ${batch.from}, lateral (${query}) page limit ${cap}`;
+}
+
+/** A page's columns are followed by its cursor's values and, if it has probes, by each row's role. */
+function page(criteria: Criteria, paging: Paging, reach: Reach, rows: Candidates, cut: Cut): Sql {
+  const candidates = paging.byPosition ? numbered(rows) : rows;
+  const forwards = candidates.order;
+  const backwards = forwards.map(reversed);
+  const columns = [...candidates.columns, ...forwards.map(({ expression }) => expression)];
   const bounds = [
-    ...(after === null ? [] : [sql`numbered."#n" > ${operandSql(after, int8)}`]),
-    ...(before === null ? [] : [sql`numbered."#n" < ${operandSql(before, int8)}`]),
+    ...(paging.after ? [beyond(forwards, paging.after)] : []),
+    ...(paging.before ? [beyond(backwards, paging.before)] : []),
   ];
-  const columns = [sql`numbered.*`, sql.lit(after !== null), sql.lit(before !== null)];
-  return sql`${select(columns, sql`(${numbered}) numbered`, bounds)} order by numbered."#n"${sql.raw(readsBackwards(paging) ? ' desc' : '')}`;
+  const own: Candidates = {
+    ...candidates,
+    columns: paging.probes ? [...columns, sql.lit<Role>('page')] : columns,
+    where: [...candidates.where, ...bounds],
+    order: readsBackwards(paging) ? backwards : forwards,
+  };
+  if (!paging.probes) return slice(criteria, reach, own, cut);
+  // Rows lie before a cursor if the very first row does. That takes the page's own index, and works for an empty page.
+  const probe = (order: readonly SortKey[], bound: Bound, found: Role): Sql => {
+    const role = sql`case when ${beyond(order, bound)} then ${sql.lit<Role>('none')} else ${sql.lit(found)} end`;
+    return slice(criteria, reach, { ...candidates, columns: [...columns, role], order }, { ...cut, limit: sql`1` });
+  };
+  const parts = [
+    slice(criteria, reach, own, cut),
+    ...(paging.after && paging.last === undefined ? [probe(forwards, paging.after, 'before')] : []),
+    ...(paging.before && paging.first === undefined ? [probe(backwards, paging.before, 'after')] : []),
+  ];
+  return sql`(${sql.join(parts, sql`) union all (`)})`;
+}
+
+/** How many columns a page has after those of its values. */
+export function pageWidth({ paging, order }: Criteria): number {
+  return paging ? (paging.byPosition ? 1 : order.length) + Number(paging.probes) : 0;
 }
 
 /** The rows of a batch of keys. No statement returns more than `cap` rows, so that a huge list is refused unread. */
 export function selectRows(conditions: Conditions, criteria: Criteria, values: readonly Value[], cap: number): Select {
-  const { from, to } = criteria.rows.relation;
-  const { paging, limit, offset } = criteria;
-  const grouping = groupingOf(criteria);
-  const batch = unnested(keyTypes(from));
-  const capSql = sql.lit(cap);
-  const ordered = (): Sql => {
-    if (paging)
-      return (paging.byPosition ? positionPage : keysetPage)(conditions, criteria, paging, values, batch.items);
-    const source = sourceOf(conditions, criteria, grouping === 'value' ? 'any' : batch.items);
-    const columns = [...valuesSql(values, source.alias)];
-    if (grouping === 'value' && !values.includes(to[0] as Value)) columns.push(valueSql(to[0] as Value, source.alias));
-    if (grouping === 'position') columns.push(batch.position);
-    const sortKeys = criteria.order.map((term) => sortKey(term, termSql(conditions, term, source.alias)));
-    const tables = grouping === 'position' ? sql`${batch.from}, ${source.from}` : source.from;
-    return sql`${select(columns, tables, source.where)}${clause('order by', sortKeys, ', ')}`;
-  };
-  const skip = offset === undefined ? sql`` : sql` offset ${operandSql(offset, int8)}`;
-  const take = limit === undefined ? capSql : sql`least(${operandSql(limit, int8)}, ${capSql})`;
-  const query = sql`${ordered()} limit ${take}${skip}`;
-  if (grouping !== 'lateral') return { query, grouping };
-  // A lateral subquery with a limit can only run as a nested loop, which keeps each page together and in order.
+  const { paging, rows } = criteria;
+  const [limit, offset] = [criteria.limit, criteria.offset].map((operand) =>
+    operand === undefined ? undefined : operandSql(operand, int8),
+  );
+  // A function's rows are sliced even when all are wanted, since that keeps the order that it gave them.
+  const isSliced = Boolean(paging ?? limit ?? offset ?? rows.relation.call);
+  const reach = reachOf(criteria, isSliced);
+  const grouping = groupings[reach];
+  const candidates = candidatesOf(conditions, criteria, reach, values);
+  const cut = { limit, offset, cap: sql.lit(cap) };
+  if (isSliced) {
+    const query = paging ? page(criteria, paging, reach, candidates, cut) : slice(criteria, reach, candidates, cut);
+    return { query, grouping, groupColumn: values.length + pageWidth(criteria) };
+  }
+  const { columns, group, from, where, order } = candidates;
+  const ownColumn = reach === 'any' ? values.indexOf(rows.relation.to[0] as Value) : -1;
+  const selected = group && ownColumn < 0 ? [...columns, group] : columns;
   return {
-    query: sql`select page.*, ${batch.position} from ${batch.from}, lateral (${query}) page limit ${capSql}`,
-    grouping: 'position',
+    query: sql`${selectSql(selected, from, where)}${orderBy(order)} limit ${cut.cap}`,
+    grouping,
+    groupColumn: ownColumn < 0 ? values.length : ownColumn,
   };
 }
 
@@ -172,17 +168,15 @@ function measureSql({ function: name, value }: Measure, alias: string): Sql {
 
 /** One row of aggregates for each key that has rows. */
 export function selectMeasures(conditions: Conditions, criteria: Criteria, measures: readonly Measure[]): Select {
-  const { from, to, call } = criteria.rows.relation;
-  const grouping = groupingOf(criteria);
-  const batch = unnested(keyTypes(from));
-  const source = sourceOf(conditions, criteria, grouping === 'value' ? 'any' : batch.items);
-  const columns = measures.map((measure) => measureSql(measure, source.alias));
-  if (grouping === 'none') return { query: select(columns, source.from, source.where), grouping };
-  const group = grouping === 'value' ? valueSql(to[0] as Value, source.alias) : batch.position;
-  const tables =
-    grouping === 'value' ? source.from : sql`${batch.from}, ${sql.raw(call ? 'lateral ' : '')}${source.from}`;
-  const query = sql`${select([...columns, group], tables, source.where)} group by ${group}`;
-  return { query, grouping: grouping === 'value' ? 'value' : 'position' };
+  const reach = reachOf(criteria, false);
+  const { alias, from, where, group } = sourceOf(conditions, criteria, reach);
+  const groups = group ? [group] : [];
+  const columns = [...measures.map((measure) => measureSql(measure, alias)), ...groups];
+  return {
+    query: sql`${selectSql(columns, from, where)}${clause('group by', groups, '')}`,
+    grouping: groupings[reach],
+    groupColumn: measures.length,
+  };
 }
 
 /** The results of a scalar function for a batch of keys. */
@@ -190,9 +184,10 @@ export function selectCall(call: FunctionCall, operands: readonly (number | unde
   const batch = unnested(keyTypes(call.from));
   const result = sql`${callSql(call, batch.items, operands)} result(value) limit ${sql.lit(cap)}`;
   return call.from.length === 0
-    ? { query: sql`select result.value from ${result}`, grouping: 'none' }
+    ? { query: sql`select result.value from ${result}`, grouping: 'none', groupColumn: 1 }
     : {
         query: sql`select result.value, ${batch.position} from ${batch.from}, lateral ${result}`,
         grouping: 'position',
+        groupColumn: 1,
       };
 }

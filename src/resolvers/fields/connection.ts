@@ -2,6 +2,7 @@ import { type Criteria, type Paging, readCriteria, readsBackwards } from '../../
 import { writeCursor } from '../../loaders/cursor.js';
 import { pageSlots } from '../../loaders/loaders.js';
 import type { Row } from '../../loaders/row.js';
+import type { Role } from '../../loaders/sql/select.js';
 import type { ListViewField, Model } from '../../schema/model.js';
 import { type FieldResolver, fromArguments, permit } from '../field-resolver.js';
 import type { PlannedField } from '../plan.js';
@@ -13,27 +14,51 @@ function selects(field: PlannedField, ...names: readonly string[]): boolean {
   return subfields(field).some(({ definition }) => names.includes(definition.name));
 }
 
+interface Page {
+  readonly nodes: readonly Row[];
+  readonly hasNextPage: boolean;
+  readonly hasPreviousPage: boolean;
+}
+
 /** The Relay specification's paging, over rows that are already between the cursors and one more than asked for. */
-function pageOf(paging: Paging, slots: readonly number[], loaded: readonly Row[], withEdges: boolean): object {
-  const { first, last, ordering } = paging;
-  const cursorSlots = slots.slice(0, -2);
-  const [before, after] = slots.slice(-2).map((slot) => loaded[0]?.[slot] === 't');
-  let nodes = readsBackwards(paging) ? loaded.toReversed() : loaded;
-  const hasNextPage = first === undefined ? after : nodes.length > first;
-  const hasPreviousPage = last === undefined ? before : nodes.length > last;
+function pageOf(paging: Paging, roleSlot: number | undefined, loaded: readonly Row[]): Page {
+  const { first, last } = paging;
+  const withRole = (role: Role): readonly Row[] =>
+    roleSlot === undefined ? noRows : loaded.filter((row) => row[roleSlot] === role);
+  let nodes = roleSlot === undefined ? loaded : withRole('page');
+  if (readsBackwards(paging)) nodes = nodes.toReversed();
+  const hasNextPage = first === undefined ? withRole('after').length > 0 : nodes.length > first;
+  const hasPreviousPage = last === undefined ? withRole('before').length > 0 : nodes.length > last;
   if (first !== undefined) nodes = nodes.slice(0, first);
   if (last !== undefined) nodes = nodes.slice(Math.max(0, nodes.length - last));
+  return { nodes, hasNextPage, hasPreviousPage };
+}
+
+/** Builds connections from loaded rows. Cursors are written only where the field selects them. */
+function connectionBuilder(criteria: Criteria, field: PlannedField): (loaded: readonly Row[], total: number) => object {
+  const paging = criteria.paging as Paging;
+  const slots = pageSlots(criteria);
+  const [cursorSlots, roleSlot] = paging.probes ? [slots.slice(0, -1), slots.at(-1)] : [slots, undefined];
   const cursorOf = (row: Row | undefined): string | null =>
     row
       ? writeCursor(
-          ordering,
+          paging.ordering,
           cursorSlots.map((slot) => row[slot]),
         )
       : null;
-  return {
-    nodes,
-    edges: withEdges ? nodes.map((node) => ({ node, cursor: cursorOf(node) })) : undefined,
-    pageInfo: { hasNextPage, hasPreviousPage, startCursor: cursorOf(nodes[0]), endCursor: cursorOf(nodes.at(-1)) },
+  const withEdges = selects(field, 'edges');
+  const withCursors = subfields(field, 'edges').some((edges) => selects(edges, 'cursor'));
+  const withInfo = selects(field, 'pageInfo');
+  return (loaded, totalCount) => {
+    const { nodes, hasNextPage, hasPreviousPage } = pageOf(paging, roleSlot, loaded);
+    return {
+      nodes,
+      totalCount,
+      edges: withEdges ? nodes.map((node) => ({ node, cursor: withCursors ? cursorOf(node) : null })) : undefined,
+      pageInfo: withInfo
+        ? { hasNextPage, hasPreviousPage, startCursor: cursorOf(nodes[0]), endCursor: cursorOf(nodes.at(-1)) }
+        : undefined,
+    };
   };
 }
 
@@ -70,12 +95,10 @@ export function connectionResolver(model: Model, { rows, guards }: ListViewField
         wantsRows(field) ? walk.loaders.rows(criteria).load(keys, values, call) : undefined,
         counted && walk.loaders.measures(counted).load(keys, [count], call),
       ]);
-      const slots = pageSlots(criteria);
-      const withEdges = selects(field, 'edges');
-      return keys.map((key) => ({
-        ...pageOf(criteria.paging as Paging, slots, pages ? rowsOf(pages, key) : noRows, withEdges),
-        totalCount: Number((counts && rowsOf(counts, key)[0]?.[count.slot]) ?? 0),
-      }));
+      const build = connectionBuilder(criteria, field);
+      return keys.map((key) =>
+        build(pages ? rowsOf(pages, key) : noRows, Number((counts && rowsOf(counts, key)[0]?.[count.slot]) ?? 0)),
+      );
     },
   };
 }

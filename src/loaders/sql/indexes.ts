@@ -1,0 +1,48 @@
+import type { Table } from '../../db/catalog.js';
+import type { ColumnValue, Value } from '../../schema/model.js';
+import { columnNames } from '../../schema/values.js';
+import type { Criteria } from '../criteria.js';
+import type { Filter } from '../filter.js';
+
+function columnName(value: Value | undefined): string | undefined {
+  return value?.source.kind === 'column' ? value.source.column.name : undefined;
+}
+
+/** The columns that a filter holds to one value, which an index may have in any place. */
+function pinnedBy(filter: Filter): readonly string[] {
+  if (filter.kind === 'and') return filter.filters.flatMap(pinnedBy);
+  const name = filter.kind === 'compare' && filter.operator === '=' ? columnName(filter.value) : undefined;
+  return name === undefined ? [] : [name];
+}
+
+/** The remaining columns of each index that begins with the key. */
+function indexesOn(table: Table, key: readonly ColumnValue[], pinned: readonly string[] = []): readonly string[][] {
+  const names = columnNames(key);
+  return table.indexes
+    .map((index) => index.filter((name) => names.includes(name) || !pinned.includes(name)))
+    .filter((index) => names.every((name) => index.slice(0, names.length).includes(name)))
+    .map((index) => index.slice(names.length));
+}
+
+/** Whether one key's rows can be found without reading other keys'. Nothing is known of a view's indexes. */
+export function isKeyIndexed({ rows: { relation }, filter }: Criteria): boolean {
+  const { target, to, junction } = relation;
+  const isLinked = !junction || indexesOn(junction.table, junction.from).length > 0;
+  return isLinked && indexesOn(target.table, to, pinnedBy(filter)).length > 0;
+}
+
+/**
+ * Whether an index gives the order but not the key. Under a limit, PostgreSQL likes to walk such an index until it
+ * meets enough of the key's rows, which for a key with few is the whole table.
+ */
+export function isOrderMisleading({ rows: { relation }, filter, order }: Criteria): boolean {
+  const { target, to, junction } = relation;
+  const pinned = pinnedBy(filter);
+  const constant = junction ? pinned : [...pinned, ...columnNames(to)];
+  const leading = order.find(({ path, value }) => path.length > 0 || !constant.includes(columnName(value) ?? ''));
+  const name = leading?.path.length === 0 ? columnName(leading.value) : undefined;
+  if (name === undefined || !indexesOn(target.table, [], pinned).some(([first]) => first === name)) return false;
+  if (!junction) return !indexesOn(target.table, to, pinned).some(([next]) => next === name);
+  const linked = columnName(junction.to[columnNames(to).indexOf(name)]);
+  return linked === undefined || !indexesOn(junction.table, junction.from).some(([next]) => next === linked);
+}

@@ -1,0 +1,107 @@
+import { sql } from 'kysely';
+import type { PgType } from '../../db/catalog.js';
+import { isUnique } from '../../schema/infer.js';
+import type { ColumnValue, Junction, Relation, Value } from '../../schema/model.js';
+import { columnNames, columnOf, integerKinds, operandType } from '../../schema/values.js';
+import type { Criteria } from '../criteria.js';
+import type { Conditions } from './conditions.js';
+import {
+  arraySql,
+  pairwiseEqual,
+  qualified,
+  type Sql,
+  selectSql,
+  type Unnested,
+  unnested,
+  valueSql,
+  valuesSql,
+} from './fragments.js';
+import { callSql } from './function-call.js';
+import { isKeyIndexed } from './indexes.js';
+
+/**
+ * How a statement gets from its batch of keys to rows. `root` has no keys. `any` is `= ANY($1)`, and a row names its
+ * key by value. `join` joins the unnested keys, and `lateral` runs once for each; both name a key by its position.
+ */
+export type Reach = 'root' | 'any' | 'join' | 'lateral';
+
+export function keyTypes(values: readonly Value[]): readonly PgType[] {
+  return values.map(({ type }) => operandType(type));
+}
+
+export function batchOf({ from }: Relation): Unnested {
+  return unnested(keyTypes(from));
+}
+
+/**
+ * Whether keys that PostgreSQL finds equal are sure to be equal strings, and fit the column's own type: it hashes
+ * the array of `= ANY` only when both sides have one type.
+ */
+function matchesByText(from: ColumnValue, to: ColumnValue): boolean {
+  if (!columnOf(from).canonical || !columnOf(to).canonical) return false;
+  const width = integerKinds.indexOf(operandType(from.type).kind);
+  return width < 0 ? from.type.kind === to.type.kind : width <= integerKinds.indexOf(to.type.kind);
+}
+
+/** `isSliced` says that each key gets only some of its rows. */
+export function reachOf(criteria: Criteria, isSliced: boolean): Reach {
+  const { from, to, junction, call } = criteria.rows.relation;
+  if (from.length === 0) return 'root';
+  // With no index, a subquery for each key would read the table once for each.
+  if (isSliced && (call || isKeyIndexed(criteria))) return 'lateral';
+  const isPlain = from.length === 1 && !junction && !call;
+  return isPlain && matchesByText(from[0] as ColumnValue, to[0] as ColumnValue) ? 'any' : 'join';
+}
+
+export interface Source {
+  readonly alias: string;
+  readonly from: Sql;
+  readonly where: readonly Sql[];
+  /** What names a row's key, where the rows of all keys come together. */
+  readonly group: Sql | undefined;
+}
+
+/** The batch, with each key replaced by those that it is linked to. A link stored twice counts once. */
+function linkedBatch(conditions: Conditions, junction: Junction, batch: Unnested): Unnested {
+  const link = conditions.nextAlias();
+  const names = junction.to.map((_, index) => sql.id(`#${index}`));
+  const isSet = isUnique(junction.table, columnNames([...junction.from, ...junction.to]));
+  const links = selectSql(
+    [isSet ? batch.position : sql`distinct ${batch.position}`, ...valuesSql(junction.to, link)],
+    sql`${batch.from}, ${qualified(junction.table)} ${sql.raw(link)}`,
+    conditions.linked(junction, batch.items, link),
+  );
+  return {
+    from: sql`(${links}) links("#n", ${sql.join(names)})`,
+    items: names.map((name) => sql`links.${name}`),
+    position: sql`links."#n"`,
+  };
+}
+
+/** The rows of the batch's keys that pass the criteria's filter. */
+export function sourceOf(conditions: Conditions, criteria: Criteria, reach: Reach): Source {
+  const { relation } = criteria.rows;
+  const { call, target, to, junction } = relation;
+  const alias = conditions.nextAlias();
+  const where = [...conditions.visible(target, alias), ...conditions.filtered(criteria.filter, alias)];
+  let from = sql`${qualified(target.table)} ${sql.raw(alias)}`;
+  if (reach === 'any') {
+    const [value] = to as [ColumnValue];
+    const group = valueSql(value, alias);
+    return { alias, from, where: [sql`${group} = any(${arraySql(0, value.type)})`, ...where], group };
+  }
+  let batch = batchOf(relation);
+  if (call) {
+    from = sql`${callSql(call, batch.items, criteria.callOperands)} ${sql.raw(alias)}`;
+    // In FROM, a function that returns null gives one row of nulls.
+    if (!call.function.returnsSet) where.push(sql`not (${sql.raw(alias)}.* is null)`);
+  } else if (junction && reach === 'join') {
+    batch = linkedBatch(conditions, junction, batch);
+    where.unshift(...pairwiseEqual(valuesSql(to, alias), batch.items));
+  } else {
+    where.unshift(...conditions.joined(relation, batch.items, alias));
+  }
+  return reach === 'join'
+    ? { alias, from: sql`${batch.from}, ${from}`, where, group: batch.position }
+    : { alias, from, where, group: undefined };
+}

@@ -1,0 +1,70 @@
+import pg from 'pg';
+import { expect, onTestFinished, test } from 'vitest';
+import { serve } from '../support/engine.js';
+import { ddl, kinds, randomOf, rowsOf, sdl } from './random/league.js';
+import { randomOperation, type World } from './random/operations.js';
+import { loadOracle } from './random/oracle.js';
+
+// SEEDS=200 makes a longer search.
+const seeds = Array.from({ length: Number(process.env.SEEDS ?? 3) }, (_, index) => index + 1);
+const operationsPerSeed = 16;
+
+test.each(seeds)(
+  'random queries agree with the oracle, in as many statements for ten times the rows (seed %i)',
+  async (seed) => {
+    const random = randomOf(seed);
+    const schema = ddl(random);
+    const copyOfRows = rowsOf(random);
+    const levels = await serve(schema + copyOfRows(0), sdl);
+    const client = new pg.Client(levels.url);
+    onTestFinished(() => client.end().then(levels.close));
+    await client.connect();
+    const fieldByField = await levels.withSchema(sdl, { executor: 'graphql-js' });
+
+    async function look(): Promise<World> {
+      const known = new Map<string, string[]>();
+      return {
+        oracle: await loadOracle(client),
+        async cursors(type, orderBy) {
+          const id = JSON.stringify([type, orderBy]);
+          if (!known.has(id)) {
+            const { data, errors } = await levels.run(
+              `query ($orderBy: [${type}OrderBy!]) { all: ${kinds[type]?.table}sConnection(orderBy: $orderBy) { edges { cursor } } }`,
+              { orderBy },
+            );
+            expect(errors).toBeUndefined();
+            known.set(
+              id,
+              data.all.edges.map(({ cursor }) => cursor),
+            );
+          }
+          return known.get(id) as string[];
+        },
+      };
+    }
+
+    async function check(world: World) {
+      const steadyCounts = [];
+      for (const { query, variables, answer, mostStatements, steady } of operations) {
+        const expected = await answer(world);
+        const label = `${query}\n${JSON.stringify(variables)}`;
+        for (const executor of [levels, fieldByField]) {
+          const { data, errors, statements } = await executor.run(query, variables);
+          expect(errors, label).toBeUndefined();
+          expect(data, label).toEqual(expected);
+          expect(statements.length, label).toBeLessThanOrEqual(mostStatements);
+          if (steady) steadyCounts.push({ label, statements: statements.length });
+        }
+      }
+      return steadyCounts;
+    }
+
+    const small = await look();
+    const operations: Awaited<ReturnType<typeof randomOperation>>[] = [];
+    while (operations.length < operationsPerSeed)
+      operations.push(await randomOperation(random, small, operations.length % 3 === 0));
+    const counts = await check(small);
+    await client.query(`${[1, 2, 3, 4, 5, 6, 7, 8, 9].map(copyOfRows).join('')} analyze`);
+    expect(await check(await look())).toEqual(counts);
+  },
+);
