@@ -1,7 +1,7 @@
 import { type SelectionSetNode, valueFromASTUntyped } from 'graphql';
-import type { Catalog, Table } from '../db/catalog.js';
+import type { Catalog, ForeignKey, Table } from '../db/catalog.js';
 import { sameColumns, sameTable } from './infer.js';
-import type { BoundType, ColumnValue, DeclaredRule, Model, Relation, RowSet, Value } from './model.js';
+import type { BoundType, ColumnValue, DeclaredRule, Model, Relation, RowSet, Value, Writable } from './model.js';
 import { innerSelections, type Needs, ownerName, selectedFields } from './needs.js';
 import { filterableFields } from './searchable.js';
 import { columnNames, columnValue } from './values.js';
@@ -18,18 +18,29 @@ export interface Watch {
   readonly root: BoundType;
   /** From the root to the written table; none when that is the root's own. */
   readonly steps: readonly Step[];
+  /** Equal for watches with the same root and steps. */
+  readonly route: string;
   /** The written row's columns that lead back to the root. */
   readonly by: readonly ColumnValue[];
-  /** The columns whose update matters, where not all do. Inserts and deletes always matter. */
+  readonly inserts: boolean;
+  readonly deletes: boolean;
+  /** The columns whose update matters, where not all do. */
   readonly columns: ReadonlySet<Value> | undefined;
-  /** Only a delete matters: PostgreSQL carries it on to a watched table. */
-  readonly cascade: boolean;
   readonly rules: readonly DeclaredRule[];
   /** The row is the root or one of its nested children, so changing it advances the root's version. */
   readonly owned: boolean;
+  /** The last step leaves an owned row, so a write that comes through that row has dealt with the root already. */
+  readonly isBelowOwned: boolean;
 }
 
-function stepsOf({ target, from, to, junction }: Relation): readonly Step[] {
+type Draft = Omit<Watch, 'route' | 'isBelowOwned'>;
+
+function routeOf(root: BoundType, steps: readonly Step[]): string {
+  const joins = steps.map(({ table, from, to }) => [table.schema, table.name, columnNames(from), columnNames(to)]);
+  return JSON.stringify([root.name, joins]);
+}
+
+export function stepsOf({ target, from, to, junction }: Relation): readonly Step[] {
   if (!junction) return [{ table: target.table, from, to }];
   return [
     { table: junction.table, from, to: junction.from },
@@ -116,51 +127,64 @@ function readPaths(model: Model, needs: Needs, root: BoundType, selectionSet: Se
   return found;
 }
 
-function tableOf({ root, steps }: Watch): Table {
+function tableOf({ root, steps }: Draft): Table {
   return steps.at(-1)?.table ?? root.table;
 }
 
-/** Deleting a row that a watched table points at with ON DELETE CASCADE or SET NULL changes that table too. */
-function withCascades(catalog: Catalog, watch: Watch): readonly Watch[] {
+/**
+ * PostgreSQL carries the delete of a row, or a change of its key, on to the rows that point at it. A key that does
+ * not cascade cannot change while anything points at it, so every foreign key is taken to.
+ */
+function withCascades(catalog: Catalog, watch: Draft): readonly Draft[] {
   const watches = [watch];
-  const seen = new Set<unknown>();
+  const seen = new Map<ForeignKey, boolean>();
   for (const current of watches) {
     const table = tableOf(current);
     const cameFrom = current.steps.length > 0 ? (current.steps.at(-2)?.table ?? current.root.table) : undefined;
-    for (const key of table.foreignKeys.filter(({ onDelete }) => onDelete !== 'restrict')) {
+    for (const key of table.foreignKeys) {
       const parent = catalog.tables.find((candidate) => sameTable(candidate, key.target));
-      const leadsBack = parent === cameFrom && sameColumns(key.columns, columnNames(current.by));
-      if (!parent || leadsBack || seen.has(key)) continue;
-      seen.add(key);
+      const leadsBack = current === watch && parent === cameFrom && sameColumns(key.columns, columnNames(current.by));
       const from = key.columns.flatMap((name) => columnValue(table, name) ?? []);
+      const isRead = from.some((value) => current.columns?.has(value) ?? true);
+      const deletes = key.onDelete === 'cascade' ? current.deletes : key.onDelete !== 'restrict' && isRead;
+      const isKnown = seen.get(key) === true || seen.get(key) === deletes;
+      if (!parent || leadsBack || isKnown || !(deletes || isRead)) continue;
+      seen.set(key, deletes);
       const to = key.targetColumns.flatMap((name) => columnValue(parent, name) ?? []);
-      watches.push({ ...current, steps: [...current.steps, { table: parent, from, to }], by: to, cascade: true });
+      const steps = [...current.steps, { table: parent, from, to }];
+      watches.push({ ...current, steps, by: to, inserts: false, deletes, columns: new Set(isRead ? to : []) });
     }
   }
   return watches;
 }
 
+function watchesOf(model: Model, catalog: Catalog, needs: Needs, root: BoundType): readonly Watch[] {
+  const { rules } = model.writable.get(root) as Writable;
+  const drafts = (paths: readonly Found[], watched: readonly DeclaredRule[], owned: boolean): readonly Draft[] =>
+    paths.flatMap((path) => {
+      const by = path.steps.at(-1)?.to ?? root.key;
+      return withCascades(catalog, { ...path, root, by, rules: watched, owned, inserts: true, deletes: true });
+    });
+  const owned = ownedPaths(model, root);
+  const ownedRoutes = new Set(owned.map(({ steps }) => routeOf(root, steps)));
+  const read = rules.flatMap((rule) => {
+    const selectionSet = needs.of(root.name, rule.node);
+    return selectionSet ? drafts(readPaths(model, needs, root, selectionSet), [rule], false) : [];
+  });
+  return [...drafts(owned, rules, true), ...read].map((draft) => ({
+    ...draft,
+    route: routeOf(root, draft.steps),
+    isBelowOwned: ownedRoutes.has(routeOf(root, draft.steps.slice(0, -1))),
+  }));
+}
+
 /** For each table, the watches on it: the most distant roots first, which is the order that they are locked in. */
 export function findWatches(model: Model, catalog: Catalog, needs: Needs): ReadonlyMap<Table, readonly Watch[]> {
-  const watches: Watch[] = [];
-  for (const [root, { rules, version }] of model.writable) {
-    if (root.variants || (rules.length === 0 && !version)) continue;
-    const add = (paths: readonly Found[], watched: readonly DeclaredRule[], owned: boolean): void => {
-      for (const path of paths) {
-        const by = path.steps.at(-1)?.to ?? root.key;
-        watches.push(...withCascades(catalog, { ...path, root, by, rules: watched, owned, cascade: false }));
-      }
-    };
-    add(ownedPaths(model, root), rules, true);
-    for (const rule of rules) {
-      const selectionSet = needs.of(root.name, rule.node);
-      if (selectionSet) add(readPaths(model, needs, root, selectionSet), [rule], false);
-    }
-  }
-  watches.sort(
-    (a, b) => b.steps.length - a.steps.length || (a.root.name < b.root.name ? -1 : Number(a.root.name > b.root.name)),
-  );
+  const watches = [...model.writable]
+    .filter(([root, { rules, version }]) => !root.variants && (rules.length > 0 || version))
+    .flatMap(([root]) => watchesOf(model, catalog, needs, root))
+    .sort((a, b) => b.steps.length - a.steps.length || (a.route < b.route ? -1 : Number(a.route > b.route)));
   const byTable = new Map<Table, Watch[]>();
-  for (const watch of watches) byTable.set(tableOf(watch), [...(byTable.get(tableOf(watch)) ?? []), watch]);
+  for (const watch of watches) if (!byTable.get(tableOf(watch))?.push(watch)) byTable.set(tableOf(watch), [watch]);
   return byTable;
 }

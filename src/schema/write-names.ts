@@ -14,6 +14,12 @@ export function nestedKey(field: NestedField): readonly ColumnField[] | undefine
   return fields.length === own.length ? fields : undefined;
 }
 
+/** What can be done to a relation's children as their parent is created or updated. */
+export function nestedMembers(field: NestedField, action: 'create' | 'update'): readonly string[] {
+  const members = field.rows.relation.junction ? ['add', 'remove'] : ['create', 'update', 'delete'];
+  return action === 'update' && nestedKey(field) ? members : members.slice(0, 1);
+}
+
 /** `patch`, unless a key has that name. */
 export function patchName(keyNames: readonly string[]): string {
   let name = 'patch';

@@ -2,8 +2,9 @@ import { sql } from 'kysely';
 import type { PgType, Table } from '../../db/catalog.js';
 import { builtinType } from '../../db/codecs.js';
 import type { Statement, Text } from '../../db/database.js';
+import { sameColumns } from '../../schema/infer.js';
 import type { BoundType, ColumnValue, Junction, Value } from '../../schema/model.js';
-import { columnOf } from '../../schema/values.js';
+import { columnNames, columnOf } from '../../schema/values.js';
 import type { Watch } from '../../schema/watches.js';
 import { keyColumns, type RowKey } from '../row.js';
 import type { Conditions } from './conditions.js';
@@ -14,6 +15,7 @@ import {
   pairwiseEqual,
   qualified,
   type Sql,
+  typeSql,
   type Unnested,
   unnested,
   valueSql,
@@ -24,6 +26,14 @@ import { keyTypes } from './select.js';
 
 /** The columns that one row sets. A column that is absent keeps its value or takes its default. */
 export type Assignments = ReadonlyMap<ColumnValue, Text>;
+
+/** Existing rows, each by its values of `by`. Only those that `types` let the caller reach are matched. */
+export interface Matched {
+  readonly table: Table;
+  readonly types: readonly BoundType[];
+  readonly by: readonly ColumnValue[];
+  readonly keys: readonly RowKey[];
+}
 
 const alias = 'written';
 
@@ -45,6 +55,10 @@ function returning(values: readonly Value[]): Sql {
 
 function matching(values: readonly Value[], batch: Unnested, row: string = alias): readonly Sql[] {
   return pairwiseEqual(valuesSql(values, row), batch.items);
+}
+
+function matchedWhere(conditions: Conditions, { types, by }: Matched, batch: Unnested): Sql {
+  return whereClause([...matching(by, batch), ...types.flatMap((type) => conditions.visible(type, alias))]);
 }
 
 interface AssignedColumns {
@@ -70,7 +84,8 @@ function assignedColumns(
   const placed = [...values].map((value) => ({
     value,
     item: add(
-      value.type,
+      // `unnest` would spread a composite value over several columns.
+      value.type.kind === 'other' ? builtinType('text') : value.type,
       rows.map((row) => row.get(value) ?? null),
     ),
     flag: rows.every((row) => row.has(value))
@@ -81,13 +96,11 @@ function assignedColumns(
         ),
   }));
   const batch = unnested(types);
-  const columns = placed.map(({ value, item, flag }) => ({
-    value,
-    expression:
-      flag === undefined
-        ? (batch.items[item] as Sql)
-        : sql`case when ${batch.items[flag]} then ${batch.items[item]} else ${otherwise(value)} end`,
-  }));
+  const columns = placed.map(({ value, item, flag }) => {
+    const given = sql`${batch.items[item]}${value.type.kind === 'other' ? sql`::${typeSql(value.type)}` : sql``}`;
+    const mixed = (set: number): Sql => sql`case when ${batch.items[set]} then ${given} else ${otherwise(value)} end`;
+    return { value, expression: flag === undefined ? given : mixed(flag) };
+  });
   return { batch, arrays, columns };
 }
 
@@ -100,7 +113,7 @@ export function insertRows(table: Table, rows: readonly Assignments[], returned:
   const { batch, arrays, columns } = assignedColumns(
     rows,
     length,
-    (value) => sql`(${sql.raw(columnOf(value).defaultSql ?? 'null')})`,
+    (value) => sql`(${sql.raw(columnOf(value).defaultSql ?? 'null')})::${typeSql(value.type)}`,
   );
   const names = columns.length > 0 ? sql` (${sql.join(columns.map(({ value }) => nameOf(value)))})` : sql``;
   const values = sql`select ${sql.join(columns.map(({ expression }) => expression))} from ${batch.from} order by ${batch.position}`;
@@ -109,19 +122,18 @@ export function insertRows(table: Table, rows: readonly Assignments[], returned:
 
 /** Each result row ends with its position in the batch. */
 export function updateRows(
-  type: BoundType,
-  keys: readonly RowKey[],
+  conditions: Conditions,
+  matched: Matched,
   rows: readonly Assignments[],
   returned: readonly Value[],
 ): Statement {
-  const leading = { types: keyTypes(type.key), arrays: keyColumns(keys, type.key.length) };
+  const { table, by, keys } = matched;
+  const leading = { types: keyTypes(by), arrays: keyColumns(keys, by.length) };
   const { batch, arrays, columns } = assignedColumns(rows, leading, (value) => valueSql(value, alias));
   const changes = sql.join(columns.map(({ value, expression }) => sql`${nameOf(value)} = ${expression}`));
-  const where = whereClause(matching(type.key, batch));
-  return statement(
-    sql`update ${target(type.table)} set ${changes} from ${batch.from}${where}${returning(returned)}, ${batch.position}`,
-    arrays,
-  );
+  const where = matchedWhere(conditions, matched, batch);
+  const query = sql`update ${target(table)} set ${changes} from ${batch.from}${where}${returning(returned)}, ${batch.position}`;
+  return statement(query, arrays);
 }
 
 export function advanceVersions(type: BoundType, version: ColumnValue, keys: readonly RowKey[]): Statement {
@@ -132,50 +144,43 @@ export function advanceVersions(type: BoundType, version: ColumnValue, keys: rea
 }
 
 /** Each result row ends with the position of the key that it matched. */
-export function deleteRows(
-  table: Table,
-  by: readonly ColumnValue[],
-  keys: readonly RowKey[],
-  returned: readonly Value[],
-  visible: (alias: string) => readonly Sql[] = () => [],
-): Statement {
+export function deleteRows(conditions: Conditions, matched: Matched, returned: readonly Value[]): Statement {
+  const { table, by, keys } = matched;
   const batch = unnested(keyTypes(by));
-  const where = whereClause([...matching(by, batch), ...visible(alias)]);
+  const where = matchedWhere(conditions, matched, batch);
   const query = sql`delete from ${target(table)} using ${batch.from}${where}${returning(returned)}, ${batch.position}`;
   return statement(query, keyColumns(keys, by.length));
 }
 
 /** Adds the links that are not there yet. */
 export function insertLinks(junction: Junction, keys: readonly RowKey[], returned: readonly Value[]): Statement {
+  const { table } = junction;
   const columns = [...junction.from, ...junction.to];
+  const names = sql.join(columns.map(nameOf));
   const batch = unnested(keyTypes(columns));
-  const known = sql`select from ${qualified(junction.table)} known${whereClause(matching(columns, batch, 'known'))}`;
-  const links = sql`select distinct ${sql.join(batch.items)} from ${batch.from} where not exists (${known})`;
-  const query = sql`insert into ${target(junction.table)} (${sql.join(columns.map(nameOf))}) ${links} on conflict do nothing${returning(returned)}`;
+  const known = sql`select from ${qualified(table)} known${whereClause(matching(columns, batch, 'known'))}`;
+  const links = sql`select ${sql.join(batch.items)} from ${batch.from} where not exists (${known}) order by ${batch.position}`;
+  // Only the same link, added meanwhile from its other end, is passed over. Any other conflict is an error.
+  const isUnique = table.uniqueKeys.some((key) => sameColumns(key, columnNames(columns)));
+  const raced = isUnique ? sql` on conflict (${names}) do nothing` : sql``;
+  const query = sql`insert into ${target(table)} (${names}) ${links}${raced}${returning(returned)}`;
   return statement(query, keyColumns(keys, columns.length));
 }
 
 export type Lock = 'update' | 'no key update';
 
 /** Rows are locked in the order of their keys, so two transactions that want the same rows queue and do not deadlock. */
-function locking(type: BoundType, row: string, lock: Lock): Sql {
-  return sql`${clause('order by', valuesSql(type.key, row), ', ')} for ${sql.raw(lock)} of ${sql.raw(row)}`;
+function locking(key: readonly ColumnValue[], row: string, lock: Lock): Sql {
+  return sql`${clause('order by', valuesSql(key, row), ', ')} for ${sql.raw(lock)} of ${sql.raw(row)}`;
 }
 
 /** The caller's rows with these values. Each result row ends with the position of the key that it matched. */
-export function findRows(
-  conditions: Conditions,
-  type: BoundType,
-  by: readonly ColumnValue[],
-  keys: readonly RowKey[],
-  returned: readonly Value[],
-  lock?: Lock,
-): Statement {
+export function findRows(conditions: Conditions, matched: Matched, returned: readonly Value[], lock?: Lock): Statement {
+  const { table, types, by, keys } = matched;
   const batch = unnested(keyTypes(by));
-  const row = conditions.nextAlias();
-  const where = whereClause([...matching(by, batch, row), ...conditions.visible(type, row)]);
-  const columns = sql.join([...valuesSql(returned, row), batch.position]);
-  const query = sql`select ${columns} from ${batch.from}, ${qualified(type.table)} ${sql.raw(row)}${where}${lock ? locking(type, row, lock) : sql``}`;
+  const columns = sql.join([...valuesSql(returned, alias), batch.position]);
+  const locked = lock ? locking(types[0]?.key ?? by, alias, lock) : sql``;
+  const query = sql`select ${columns} from ${batch.from}, ${target(table)}${matchedWhere(conditions, matched, batch)}${locked}`;
   return statement(query, keyColumns(keys, by.length));
 }
 
@@ -193,6 +198,6 @@ export function lockRoots(conditions: Conditions, { root, steps, by }: Watch, ke
   };
   const row = conditions.nextAlias();
   const where = whereClause([reaches(0, row), ...conditions.visible(root, row)]);
-  const query = sql`select ${sql.join(valuesSql(root.key, row))} from ${qualified(root.table)} ${sql.raw(row)}${where}${locking(root, row, 'no key update')}`;
+  const query = sql`select ${sql.join(valuesSql(root.key, row))} from ${qualified(root.table)} ${sql.raw(row)}${where}${locking(root.key, row, 'no key update')}`;
   return statement(query, keyColumns(keys, by.length));
 }

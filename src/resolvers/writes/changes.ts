@@ -1,9 +1,9 @@
 import type { Text } from '../../db/database.js';
 import { checkGuards } from '../../loaders/access.js';
 import { badInput, encodeAt, listOf } from '../../loaders/filter.js';
-import type { BoundType, ColumnField, ColumnValue, NestedField, Writable } from '../../schema/model.js';
+import type { BoundType, ColumnField, ColumnValue, FieldBase, NestedField, Writable } from '../../schema/model.js';
 import { didYouMean } from '../../schema/suggest.js';
-import { nestedKey, patchName } from '../../schema/write-names.js';
+import { nestedKey, nestedMembers, patchName } from '../../schema/write-names.js';
 import type { Values } from '../config.js';
 import type { Operation } from '../operation.js';
 
@@ -27,7 +27,8 @@ export interface NestedChange {
   readonly remove: readonly ChildKey[];
 }
 
-export interface Writer {
+/** Who makes a write. */
+export interface Author {
   readonly operation: Operation;
   /** Business code writes past `@auth`, and may set hidden and read-only fields. */
   readonly trusted: boolean;
@@ -46,15 +47,26 @@ function valuesOf(input: unknown, at: string): Values {
   return input as Values;
 }
 
-async function readNested(writer: Writer, field: NestedField, input: unknown, action: Action): Promise<NestedChange> {
+/** Through an interface, a field is as closed as it is on any of the interface's types. */
+export function checkField({ operation, trusted }: Author, type: BoundType, field: FieldBase): void {
+  if (trusted) return;
+  checkGuards(field.guards, operation.caller);
+  for (const variant of type.variants?.types.values() ?? []) {
+    const own =
+      variant.fields.get(field.name) ?? operation.runtime.model.writable.get(variant)?.columns.get(field.name);
+    checkGuards(own?.guards.filter(({ subject }) => subject === own.coordinate) ?? [], operation.caller);
+  }
+}
+
+async function readNested(author: Author, field: NestedField, input: unknown, action: Action): Promise<NestedChange> {
   const { target, junction } = field.rows.relation;
-  const { version } = writer.operation.runtime.model.writable.get(target) as Writable;
+  const { version } = author.operation.runtime.model.writable.get(target) as Writable;
   const given = valuesOf(input, field.coordinate);
   const keyFields = nestedKey(field);
-  const [adds, ...changes] = junction ? ['add', 'remove'] : ['create', 'update', 'delete'];
-  const allowed = action === 'update' && keyFields ? [adds, ...changes] : [adds];
+  const allowed = nestedMembers(field, action);
   const extra = Object.keys(given).find((name) => given[name] !== undefined && !allowed.includes(name));
   if (extra) throw badInput(`${field.coordinate} takes ${allowed.join(', ')} here, and not "${extra}".`);
+  for (const link of author.trusted ? [] : (junction?.types ?? [])) checkGuards(link.guards, author.operation.caller);
 
   const items = (name: string): readonly unknown[] =>
     given[name] === undefined || given[name] === null || given[name] === false ? [] : listOf(given[name]);
@@ -63,6 +75,7 @@ async function readNested(writer: Writer, field: NestedField, input: unknown, ac
     const key = isSingle ? {} : valuesOf(item, field.coordinate);
     const missing = keyFields?.find(({ name }) => key[name] === undefined);
     if (missing) throw badInput(`${field.coordinate} needs "${missing.name}" to say which ${target.name} is meant.`);
+    for (const part of keyFields ?? []) checkField(author, target, part);
     return {
       parts: keyFields?.map((part) => encodeField(part, key[part.name])) ?? [],
       version: (version && encodeField(version, key[version.name])) ?? undefined,
@@ -71,11 +84,11 @@ async function readNested(writer: Writer, field: NestedField, input: unknown, ac
   const patchOf = (item: unknown): unknown =>
     isSingle ? item : (item as Values)[patchName(keyFields?.map(({ name }) => name) ?? [])];
   const [create, update] = await Promise.all([
-    Promise.all(items('create').map((item) => readChange(writer, target, item, 'create'))),
+    Promise.all(items('create').map((item) => readChange(author, target, item, 'create'))),
     Promise.all(
       items('update').map(async (item) => ({
         ...keyOf(item),
-        change: await readChange(writer, target, patchOf(item), 'update'),
+        change: await readChange(author, target, patchOf(item), 'update'),
       })),
     ),
   ]);
@@ -106,8 +119,8 @@ async function withHooks(operation: Operation, type: BoundType, given: Values, a
 }
 
 /** Checks an input or a patch, runs its hooks and encodes it, children included. Nothing is written yet. */
-export async function readChange(writer: Writer, type: BoundType, input: unknown, action: Action): Promise<RowChange> {
-  const { operation, trusted } = writer;
+export async function readChange(author: Author, type: BoundType, input: unknown, action: Action): Promise<RowChange> {
+  const { operation } = author;
   const writable = operation.runtime.model.writable.get(type) as Writable;
   const own: Record<string, unknown> = {};
   const children: [NestedField, unknown][] = [];
@@ -115,7 +128,7 @@ export async function readChange(writer: Writer, type: BoundType, input: unknown
     const child = writable.nested.get(name);
     const field = child ?? writable.columns.get(name);
     if (value === undefined || (name === '_' && !field)) continue;
-    if (field && !trusted) checkGuards(field.guards, operation.caller);
+    if (field) checkField(author, type, field);
     if (!child) own[name] = value;
     else if (value !== null) children.push([child, value]);
   }
@@ -124,7 +137,7 @@ export async function readChange(writer: Writer, type: BoundType, input: unknown
     children.length === 0
       ? noNested
       : Promise.all(
-          children.map(async ([field, value]) => [field, await readNested(writer, field, value, action)] as const),
+          children.map(async ([field, value]) => [field, await readNested(author, field, value, action)] as const),
         ).then((all) => new Map(all)),
   ]);
   const assignments = new Map<ColumnValue, Text>();

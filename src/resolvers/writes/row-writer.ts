@@ -1,42 +1,37 @@
-import type { Text } from '../../db/database.js';
-import { SheafError } from '../../db/errors.js';
-import { badInput } from '../../loaders/filter.js';
-import { rowBuilder } from '../../loaders/loaders.js';
-import { keyOf, type Row, type RowKey } from '../../loaders/row.js';
+import { keyOf, type Row } from '../../loaders/row.js';
 import { type Assignments, deleteRows, insertRows, type Lock, updateRows } from '../../loaders/sql/write.js';
-import type { BoundType, ColumnValue, Value, Writable } from '../../schema/model.js';
+import type { BoundType, ColumnValue, Relation, Value, Writable } from '../../schema/model.js';
 import { columnOf } from '../../schema/values.js';
+import type { Step } from '../../schema/watches.js';
 import type { RowChange } from './changes.js';
 import { writeChildren } from './children.js';
+import type { Concern } from './concerns.js';
 import type { Reach } from './reach.js';
-import type { Roots, Touch } from './roots.js';
-import { byPosition, type Statements } from './statements.js';
+import type { Roots } from './roots.js';
+import { byPosition, rowsOf, type Statements, withAssignments } from './statements.js';
+import { allFound, checkVersions, matchedBy, type Targets } from './targets.js';
 
-/** Existing rows that a write names, each by the values of `by`. */
-export interface Targets {
-  readonly type: BoundType;
-  readonly by: readonly ColumnValue[];
-  readonly rows: readonly { readonly key: RowKey | null; readonly version: string | undefined }[];
-  /** What to say when one does not exist, or is out of the caller's reach. */
-  readonly missing: string;
+interface Options {
+  /** What the rows that come back must hold, besides their key. */
+  readonly wanted?: readonly Value[] | undefined;
+  /** The step from the parents that a nested write came through. */
+  readonly via?: Step | undefined;
 }
 
-export function withAssignments(row: Row, assignments: Assignments): Row {
-  const changed: (Text | undefined)[] = [...row];
-  for (const [{ slot }, text] of assignments) changed[slot] = text;
-  return changed;
-}
-
-/** A view's defaults are its table's, unknown here, so only neighbours that set the same columns go in together. */
-function insertRuns(type: BoundType, rows: readonly Assignments[]): readonly (readonly Assignments[])[] {
-  if (type.table.kind !== 'view') return [rows];
-  const runs: Assignments[][] = [];
-  for (const row of rows) {
-    const run = runs.at(-1);
-    if (run?.[0]?.size === row.size && [...row.keys()].every((value) => run[0]?.has(value))) run.push(row);
-    else runs.push([row]);
-  }
-  return runs;
+/**
+ * The positions of the rows that can share an INSERT. Only leaving a column out gives it a view's default, which is
+ * unknown here, or an identity's, whose sequence the role may have no right to call.
+ */
+function insertGroups({ table }: BoundType, rows: readonly Assignments[]): readonly (readonly number[])[] {
+  const isOpaque = (value: ColumnValue): boolean =>
+    table.kind === 'view' || columnOf(value).defaultSql?.startsWith('nextval(') === true;
+  const groups = new Map<string, number[]>();
+  rows.forEach((row, index) => {
+    const shape = String([...row.keys()].flatMap((value) => (isOpaque(value) ? value.slot : [])).sort());
+    if (!groups.get(shape)?.push(index)) groups.set(shape, [index]);
+  });
+  // Rows that give their own keys go first, since the others may point at them.
+  return [...groups].sort(([a], [b]) => b.length - a.length).map(([, positions]) => positions);
 }
 
 /** Inserts, updates and deletes a level of rows at a time, then goes on to their children. */
@@ -52,129 +47,137 @@ export class RowWriter {
   }
 
   /** What the write itself must know of each row, and `wanted` too. */
-  #tracked(type: BoundType, wanted: readonly Value[] = []): readonly Value[] {
+  #tracked(
+    type: BoundType,
+    concerns: readonly Concern[],
+    references: readonly Relation[],
+    wanted: readonly Value[] = [],
+  ): readonly Value[] {
     const { version, nested } = this.#writable(type);
+    const relations = [...references, ...[...nested.values()].map(({ rows }) => rows.relation)];
     return [
       ...new Set([
         ...type.key,
         ...(version ? [version.value] : []),
-        ...[...nested.values()].flatMap(({ rows }) => rows.relation.from),
-        ...this.roots.watchesOn(type.table).flatMap(({ by }) => by),
-        ...this.reach.references(type).flatMap(({ from }) => from),
+        ...relations.flatMap(({ from }) => from),
+        ...concerns.flatMap(({ by }) => by),
         ...wanted,
       ]),
     ];
   }
 
-  async create(type: BoundType, changes: readonly RowChange[], wanted?: readonly Value[]): Promise<readonly Row[]> {
+  async #insert(type: BoundType, assigned: readonly Assignments[], values: readonly Value[]): Promise<readonly Row[]> {
+    const rows = new Array<Row>(assigned.length);
+    for (const positions of insertGroups(type, assigned)) {
+      const group = positions.map((position) => assigned[position] as Assignments);
+      const results = await this.statements.run(insertRows(type.table, group, values), type, group.length, group);
+      if (results.length !== group.length)
+        throw new Error(`A trigger on "${type.table.name}" kept some rows from being inserted.`);
+      for (const [index, row] of rowsOf(type, values, results).entries()) rows[positions[index] as number] = row;
+    }
+    return rows;
+  }
+
+  async create(type: BoundType, changes: readonly RowChange[], { wanted, via }: Options): Promise<readonly Row[]> {
     if (changes.length === 0) return [];
+    const { roots, reach } = this;
     const version = this.#writable(type).version?.value;
     const assigned = changes.map(({ assignments }) => assignments);
     for (const assignments of assigned) {
       if (type.variant) assignments.set(type.variant.column, type.variant.label);
       if (version && !columnOf(version).hasDefault) assignments.set(version, '1');
     }
-    if (this.roots.hasParents(type.table, 'create')) {
-      await this.roots.touch(
-        type.table,
-        assigned.map((assignments) => withAssignments([], assignments)),
-        'create',
-        'parents',
-      );
-    }
-    const values = this.#tracked(type, wanted);
-    const toRow = rowBuilder(
-      type,
-      values.map(({ slot }) => slot),
-    );
-    let rows: readonly Row[] = [];
-    for (const run of insertRuns(type, assigned)) {
-      rows = rows.concat((await this.statements.run(insertRows(type.table, run, values), type, run.length)).map(toRow));
-    }
-    if (rows.length !== changes.length)
-      throw new Error(`A trigger on "${type.table.name}" kept some rows from being inserted.`);
-    this.roots.hold(type, rows, true);
-    await this.roots.touch(type.table, rows, 'create');
-    this.reach.note(type, rows, (index, value) => assigned[index]?.has(value as ColumnValue) === true);
-    await writeChildren(this, rows, changes);
+    const concerns = roots.concerns(type.table, 'create', { type, via });
+    const references = reach.references(type, via);
+    await reach.admit(type, references, assigned);
+    await roots.lockAhead(concerns, withAssignments(assigned));
+    const rows = await this.#insert(type, assigned, this.#tracked(type, concerns, references, wanted));
+    await roots.hold(concerns, rows, 'created');
+    reach.noteRows(type, rows);
+    reach.noteReferences(type, references, { assigned, rows, isNew: true });
+    await writeChildren(this, type, rows, changes);
     return rows;
   }
 
   /** Locks the rows' roots and then the rows, and checks that they exist at the versions given. */
-  async #lock(targets: Targets, touch: Touch, lock: Lock, changes: readonly RowChange[] = []): Promise<readonly Row[]> {
+  async #lock(
+    targets: Targets,
+    concerns: readonly Concern[],
+    values: readonly Value[],
+    assigned?: readonly Assignments[],
+  ): Promise<readonly Row[]> {
     const { type, by } = targets;
-    const values = this.#tracked(type);
-    const found = (rows: readonly (Row | undefined)[]): readonly Row[] => {
-      if (rows.includes(undefined)) throw new SheafError('NOT_FOUND', targets.missing);
-      return rows as readonly Row[];
-    };
-    // A row may move from one root to another, and both are concerned.
-    const beforeAndAfter = (rows: readonly Row[]): readonly Row[] => [
-      ...rows,
-      ...changes.map(({ assignments }, index) => withAssignments(rows[index] as Row, assignments)),
-    ];
-    const keys = targets.rows.flatMap(({ key }) => key ?? []);
-    if (keys.length < targets.rows.length) throw new SheafError('NOT_FOUND', targets.missing);
-    if (this.roots.hasParents(type.table, touch)) {
-      const unlocked = found(await this.statements.find(type, by, keys, values));
-      await this.roots.touch(type.table, beforeAndAfter(unlocked), touch, 'parents');
+    const { keys } = matchedBy(targets);
+    const find = async (lock?: Lock): Promise<readonly Row[]> =>
+      allFound(targets, await this.statements.find(type, by, keys, values, lock));
+    const above = concerns.filter(({ steps }) => steps.length > 0);
+    if (above.length > 0) {
+      const unlocked = await find();
+      // A row may move from one root to another, and both are concerned.
+      await this.roots.lockAhead(above, [...unlocked, ...withAssignments(assigned ?? [], unlocked)]);
     }
-    const rows = found(await this.statements.find(type, by, keys, values, lock));
-    if (new Set(rows.map((row) => keyOf(row, type.key))).size < rows.length)
-      throw badInput(`The same ${type.name} is named twice.`);
-    const slot = this.#writable(type).version?.value.slot;
-    if (
-      slot !== undefined &&
-      targets.rows.some(({ version }, index) => version !== undefined && version !== rows[index]?.[slot])
-    ) {
-      throw new SheafError('CONFLICT', `The ${type.name} has changed since that version. Read it again first.`, {
-        retryable: false,
-      });
-    }
-    this.roots.hold(type, rows, false);
-    await this.roots.touch(type.table, rows, touch);
-    await this.roots.touch(type.table, beforeAndAfter(rows), touch, 'parents');
+    // FOR UPDATE also holds off rows that are about to point at these, and would bring further roots with them.
+    const rows = await find(assigned && above.every(({ isDirect }) => isDirect) ? 'no key update' : 'update');
+    const version = this.#writable(type).version?.value;
+    if (version) checkVersions(targets, version, rows);
+    await this.roots.hold(concerns, rows, 'locked');
     return rows;
   }
 
-  #stored(targets: Targets, rows: readonly (Row | undefined)[]): readonly Row[] {
-    if (rows.includes(undefined))
-      throw new SheafError('FORBIDDEN', `The database did not allow this change to the ${targets.type.name}.`);
-    return rows as readonly Row[];
-  }
-
-  async update(targets: Targets, changes: readonly RowChange[]): Promise<readonly Row[]> {
+  async update(targets: Targets, changes: readonly RowChange[], options: Options = {}): Promise<readonly Row[]> {
     if (changes.length === 0) return [];
+    const { statements, roots, reach } = this;
     const { type } = targets;
-    const touch = new Set(changes.flatMap(({ assignments }) => [...assignments.keys()]));
-    let rows = await this.#lock(targets, touch, 'no key update', changes);
+    const matched = matchedBy(targets);
+    const version = this.#writable(type).version?.value;
+    const assigned = changes.map(({ assignments }) => assignments);
+    const touch = new Set(assigned.flatMap((assignments) => [...assignments.keys()]));
+    // A child that changes its parent is no longer covered by the one that it came through.
+    const via = options.via?.to.some((value) => touch.has(value)) ? undefined : options.via;
+    const concerns = roots.concerns(type.table, touch, { type, via });
+    const references = reach.references(type, via);
+    const values = this.#tracked(type, concerns, references);
+    await reach.admit(type, references, assigned);
+    const isReadFirst = concerns.length > 0 || version !== undefined || touch.size === 0;
+    let rows = isReadFirst ? await this.#lock(targets, concerns, values, assigned) : [];
     if (touch.size > 0) {
-      const values = this.#tracked(type);
-      const keys = rows.map((row) => keyOf(row, type.key) as RowKey);
-      const statement = updateRows(
-        type,
-        keys,
-        changes.map(({ assignments }) => assignments),
-        values,
-      );
-      rows = this.#stored(
-        targets,
-        byPosition(type, values, await this.statements.run(statement, type, keys.length), keys.length),
-      );
-      this.roots.hold(type, rows, false);
-      await this.roots.touch(type.table, rows, touch);
+      if (version) {
+        for (const [index, row] of rows.entries())
+          assigned[index]?.set(version, `${BigInt(`${row[version.slot]}`) + 1n}`);
+      }
+      const statement = updateRows(statements.conditions(), matched, assigned, values);
+      const results = await statements.run(statement, type, changes.length, assigned);
+      const before = rows;
+      rows = allFound(targets, byPosition(type, values, results, changes.length));
+      if (version)
+        roots.advanced(
+          version,
+          [...before, ...rows].map((row) => keyOf(row, type.key)),
+        );
+      await roots.hold(concerns, rows, 'changed');
     }
-    this.reach.note(type, rows, (index, value) => changes[index]?.assignments.has(value as ColumnValue) === true);
-    await writeChildren(this, rows, changes);
+    reach.noteRows(type, rows);
+    reach.noteReferences(type, references, { assigned, rows, isNew: false });
+    await writeChildren(this, type, rows, changes);
     return rows;
   }
 
-  async delete(targets: Targets, wanted?: readonly Value[]): Promise<readonly Row[]> {
-    if (targets.rows.length === 0) return [];
+  async delete(targets: Targets, { wanted, via }: Options): Promise<readonly Row[]> {
+    const count = targets.rows.length;
+    if (count === 0) return [];
+    const { statements, roots } = this;
     const { type } = targets;
-    const keys = (await this.#lock(targets, 'delete', 'update')).map((row) => keyOf(row, type.key) as RowKey);
-    const values = this.#tracked(type, wanted);
-    const results = await this.statements.run(deleteRows(type.table, type.key, keys, values), type, keys.length);
-    return this.#stored(targets, byPosition(type, values, results, keys.length));
+    const version = this.#writable(type).version?.value;
+    const concerns = roots.concerns(type.table, 'delete', { type, via });
+    const tracked = this.#tracked(type, concerns, []);
+    const locked = concerns.length > 0 || version ? await this.#lock(targets, concerns, tracked) : [];
+    const values = this.#tracked(type, [], [], wanted);
+    const results = await statements.run(deleteRows(statements.conditions(), matchedBy(targets), values), type, count);
+    if (version)
+      roots.advanced(
+        version,
+        locked.map((row) => keyOf(row, type.key)),
+      );
+    return allFound(targets, byPosition(type, values, results, count));
   }
 }

@@ -1,13 +1,18 @@
-import type { Statement, TextRow } from '../../db/database.js';
+import type { Statement, Text, TextRow } from '../../db/database.js';
 import { StatementError } from '../../db/errors.js';
 import type { Access } from '../../loaders/access.js';
 import { rowBuilder } from '../../loaders/loaders.js';
 import type { Row, RowKey } from '../../loaders/row.js';
 import { Conditions } from '../../loaders/sql/conditions.js';
-import { findRows, type Lock } from '../../loaders/sql/write.js';
+import { type Assignments, findRows, type Lock } from '../../loaders/sql/write.js';
 import type { BoundType, ColumnValue, Value } from '../../schema/model.js';
 import type { Operation } from '../operation.js';
-import { badValue } from '../statement-errors.js';
+import { writeError } from '../statement-errors.js';
+
+export function rowsOf(type: BoundType | undefined, values: readonly Value[], results: readonly TextRow[]): Row[] {
+  const slots = values.map(({ slot }) => slot);
+  return results.map(rowBuilder(type, slots));
+}
 
 /** The rows of a result whose last column is a position in the batch, each at its position. */
 export function byPosition(
@@ -16,13 +21,18 @@ export function byPosition(
   results: readonly TextRow[],
   count: number,
 ): (Row | undefined)[] {
-  const toRow = rowBuilder(
-    type,
-    values.map(({ slot }) => slot),
-  );
   const rows = new Array<Row | undefined>(count).fill(undefined);
-  for (const result of results) rows[Number(result.at(-1)) - 1] = toRow(result);
+  for (const [index, row] of rowsOf(type, values, results).entries()) rows[Number(results[index]?.at(-1)) - 1] = row;
   return rows;
+}
+
+/** The rows as the assignments would leave them. Without `rows`, they hold only what is assigned. */
+export function withAssignments(assigned: readonly Assignments[], rows: readonly Row[] = []): readonly Row[] {
+  return assigned.map((assignments, index) => {
+    const changed: (Text | undefined)[] = [...(rows[index] ?? [])];
+    for (const [{ slot }, text] of assignments) changed[slot] = text;
+    return changed;
+  });
 }
 
 /** Runs the statements of one write. */
@@ -33,19 +43,24 @@ export class Statements {
     private readonly path: string,
   ) {}
 
+  conditions(): Conditions {
+    return new Conditions(this.access);
+  }
+
   /** A write changes rows, and waiting for a lock lets others' changes in, so nothing cached outlives either. */
-  async run(statement: Statement, type: BoundType, keys: number): Promise<readonly TextRow[]> {
+  async run(
+    statement: Statement,
+    type: BoundType,
+    keys: number,
+    assigned: readonly Assignments[] = [],
+  ): Promise<readonly TextRow[]> {
+    const { operation } = this;
     try {
-      return await this.operation.run(statement, { path: this.path, parents: keys }, keys);
+      return await operation.run(statement, { path: this.path, parents: keys }, keys);
     } catch (error) {
-      // What a trigger raises has a context of its own, and may quote other rows.
-      const isOwnValue =
-        error instanceof StatementError &&
-        /^(22|54000)/.test(error.code) &&
-        !/function/i.test(error.report.where ?? '');
-      throw isOwnValue ? badValue(error, `A value for ${type.name}`) : error;
+      throw (error instanceof StatementError && writeError(operation.runtime.model, error, type, assigned)) || error;
     } finally {
-      this.operation.dropCaches();
+      operation.dropCaches();
     }
   }
 
@@ -57,11 +72,7 @@ export class Statements {
     values: readonly Value[],
     lock?: Lock,
   ): Promise<(Row | undefined)[]> {
-    const results = await this.run(
-      findRows(new Conditions(this.access), type, by, keys, values, lock),
-      type,
-      keys.length,
-    );
-    return byPosition(type, values, results, keys.length);
+    const statement = findRows(this.conditions(), { table: type.table, types: [type], by, keys }, values, lock);
+    return byPosition(type, values, await this.run(statement, type, keys.length), keys.length);
   }
 }

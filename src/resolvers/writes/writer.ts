@@ -26,8 +26,10 @@ export function createWriter(operation: Operation): Writer {
     options?: WriteOptions,
   ): Promise<T[]> {
     const type = runtime.typeNamed(typeName);
-    if (runtime.model.writable.get(type)?.owned)
-      throw new Error(`${typeName} is @owned, so write it through its parent.`);
+    const owned = [type, ...(type.variants?.types.values() ?? [])].find(
+      (own) => runtime.model.writable.get(own)?.owned,
+    );
+    if (owned) throw new Error(`${owned.name} is @owned, so write it through its parent.`);
     if (action === 'create' && type.variants)
       throw new Error(`Create one of the types of ${typeName}, not ${typeName} itself.`);
     const row =

@@ -1,15 +1,17 @@
 import { checkGuards } from '../../loaders/access.js';
 import type { Row, RowKey } from '../../loaders/row.js';
 import type { BoundType, ColumnValue, Value, Writable } from '../../schema/model.js';
+import { fieldOfColumn } from '../../schema/values.js';
 import type { Change } from '../config.js';
 import { asError } from '../field-resolver.js';
 import type { Operation } from '../operation.js';
-import { encodeField, readChange } from './changes.js';
+import { checkField, encodeField, type RowChange, readChange } from './changes.js';
 import { Reach } from './reach.js';
 import { Roots } from './roots.js';
-import { RowWriter, type Targets } from './row-writer.js';
+import { RowWriter } from './row-writer.js';
 import { checkRules, type RuleCheck } from './rules.js';
 import { Statements } from './statements.js';
+import type { Targets } from './targets.js';
 
 export interface WriteRequest {
   readonly type: BoundType;
@@ -35,13 +37,13 @@ export class Writes {
 
   constructor(private readonly operation: Operation) {}
 
+  readonly #doom = (error: unknown): void => {
+    this.#fault ??= asError(error);
+  };
+
   write(request: WriteRequest): Promise<readonly Row[]> {
     const written = this.#prepare(request);
-    const done: Promise<unknown> = written
-      .catch((error: unknown) => {
-        this.#fault ??= asError(error);
-      })
-      .then(() => this.#running.delete(done));
+    const done: Promise<unknown> = written.catch(this.#doom).then(() => this.#running.delete(done));
     this.#running.add(done);
     return written;
   }
@@ -51,38 +53,37 @@ export class Writes {
     const { type, action, trusted } = request;
     operation.checkOpen();
     if (operation.mode !== 'write') throw new Error(`${type.name} cannot be written in a query. Only mutations write.`);
+    const author = { operation, trusted };
     if (!trusted) checkGuards(type.guards, operation.caller);
+    for (const field of request.row?.by.flatMap((value) => fieldOfColumn(type, value) ?? []) ?? [])
+      checkField(author, type, field);
     // Hooks run ahead of the queue, so a hook may make a write of its own.
     const changes = await Promise.all(
-      request.values.map((input) =>
-        readChange({ operation, trusted }, type, input, action === 'create' ? action : 'update'),
-      ),
+      request.values.map((input) => readChange(author, type, input, action === 'create' ? action : 'update')),
     );
-    const applied = this.#queue.then(async () => {
-      if (this.#fault) throw this.#fault;
-      const fields = [...new Set(request.values.flatMap((input) => Object.keys(input as object)))];
-      const statements = new Statements(
-        operation,
-        (request.unscoped ? operation.unscoped : operation.loaders).access,
-        request.path,
-      );
-      const writer = new RowWriter(
-        statements,
-        new Roots(statements, { type: type.name, action, fields, caller: operation.caller }),
-        new Reach(statements),
-      );
-      let rows: readonly Row[];
-      if (action === 'create') rows = await writer.create(type, changes, request.wanted);
-      else if (action === 'update') rows = await writer.update(this.#targets(request), changes);
-      else rows = await writer.delete(this.#targets(request), request.wanted);
-      await writer.reach.check();
-      this.#checks = this.#checks.concat(await writer.roots.finish());
-      return rows;
-    });
-    this.#queue = applied.catch((error: unknown) => {
-      this.#fault ??= asError(error);
-    });
+    const applied = this.#queue.then(() => this.#apply(request, changes));
+    this.#queue = applied.catch(this.#doom);
     return applied;
+  }
+
+  async #apply(request: WriteRequest, changes: readonly RowChange[]): Promise<readonly Row[]> {
+    if (this.#fault) throw this.#fault;
+    const { operation } = this;
+    const { type, action, wanted } = request;
+    const given = request.values.flatMap((input) => Object.entries(input as object));
+    const fields = [...new Set(given.filter(([, value]) => value !== undefined).map(([name]) => name))];
+    const { access } = request.unscoped ? operation.unscoped : operation.loaders;
+    const statements = new Statements(operation, access, request.path);
+    const roots = new Roots(statements, { type: type.name, action, fields, caller: operation.caller });
+    const reach = new Reach(statements);
+    const writer = new RowWriter(statements, roots, reach);
+    let rows: readonly Row[];
+    if (action === 'create') rows = await writer.create(type, changes, { wanted });
+    else if (action === 'update') rows = await writer.update(this.#targets(request), changes);
+    else rows = await writer.delete(this.#targets(request), { wanted });
+    await reach.check();
+    this.#checks = this.#checks.concat(await roots.finish());
+    return rows;
   }
 
   #targets({ type, row }: WriteRequest): Targets {
@@ -99,7 +100,7 @@ export class Writes {
   /** Waits for the writes under way, and checks the rules on what they have left. */
   async settle(): Promise<void> {
     while (this.#running.size > 0) await Promise.all(this.#running);
+    if (!this.#fault) await checkRules(this.operation, this.#checks.splice(0)).catch(this.#doom);
     if (this.#fault) throw this.#fault;
-    await checkRules(this.operation, this.#checks.splice(0));
   }
 }

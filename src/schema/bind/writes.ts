@@ -1,4 +1,5 @@
 import {
+  type GraphQLInputObjectType,
   type GraphQLInputType,
   getNamedType,
   getNullableType,
@@ -11,15 +12,20 @@ import { Mismatch } from '../problems.js';
 import { hasDirective, readDirectives } from '../source.js';
 import { didYouMean } from '../suggest.js';
 import { columnFields, columnOf, fieldOfColumn, integerKinds, isColumnField } from '../values.js';
-import { patchName } from '../write-names.js';
+import { nestedKey, nestedMembers, patchName } from '../write-names.js';
 import { attempt, type Binding, requireTarget, returnsList, type Site } from './binding.js';
 import { bindLookup } from './rows.js';
+
+function isStored({ virtual, table }: BoundType): boolean {
+  return !virtual && table.kind !== 'materialized view';
+}
 
 function nestedField(owner: BoundType, field: Field): NestedField {
   if (field.kind !== 'list' && (field.kind !== 'one' || field.picks))
     throw new Mismatch('is @nested, but is no relation.');
   const { target, foreignKey, call, junction } = field.rows.relation;
   if (foreignKey || call) throw new Mismatch(`is @nested, but ${target.name} holds no key to ${owner.name}.`);
+  if (!junction && !isStored(target)) throw new Mismatch(`is @nested, but "${target.table.name}" cannot be written.`);
   if (field.rows.where.length > 0) throw new Mismatch('is @nested, so it cannot have a fixed filter.');
   if (target.variants && !junction) throw new Mismatch(`is @nested, but ${target.name} is not one concrete type.`);
   if (junction && target.key.some((value) => fieldOfColumn(target, value)?.hidden !== false)) {
@@ -55,8 +61,9 @@ export function bindWritable(
       version = versionField(type, field);
     });
   }
+  const managed = [version?.value, type.variant?.column, type.variants?.column];
   const columns = [...columnFields(type), ...(binding.writeOnly.get(type) ?? [])].filter(
-    ({ value }) => !columnOf(value).generated && value !== version?.value && value !== type.variant?.column,
+    ({ value }) => !columnOf(value).generated && !managed.includes(value),
   );
   const rules = attempt(binding, type.name, type.node, () => {
     const uses = readDirectives<{ name: string; needs: string; before: boolean }>(binding.schema, declared, 'rule');
@@ -75,39 +82,61 @@ export function bindWritable(
 
 type Writables = ReadonlyMap<BoundType, Writable>;
 
-const nestedMembers: readonly string[] = ['create', 'update', 'delete', 'add', 'remove'];
+/** One place in an input type of the user's own: the values of a row to create, or the changes to one. */
+interface Place {
+  readonly target: BoundType;
+  readonly action: 'create' | 'update';
+  readonly writables: Writables;
+  readonly seen: Set<string>;
+}
 
-/** An input type of the user's own may narrow what is writable, and never widen it. */
-function checkOwnInput(writables: Writables, target: BoundType, type: GraphQLInputType, seen: Set<unknown>): void {
+function inputObject(type: GraphQLInputType): GraphQLInputObjectType {
   const input = getNamedType(type);
   if (!isInputObjectType(input)) throw new Mismatch(`takes ${input.name}, which is not an input type.`);
-  if (seen.has(input)) return;
-  seen.add(input);
+  return input;
+}
+
+function checkOwnNested(place: Place, field: NestedField, changes: GraphQLInputObjectType): void {
+  const { target, junction } = field.rows.relation;
+  const allowed = nestedMembers(field, place.action);
+  const keyNames = nestedKey(field)?.map(({ name }) => name) ?? [];
+  for (const { name, type, astNode } of Object.values(changes.getFields())) {
+    const at = `takes ${changes.name}.${name}`;
+    if (!allowed.includes(name))
+      throw new Mismatch(`${at}, but ${field.coordinate} takes ${allowed.join(', ')} here.`, astNode ?? undefined);
+    if (name === 'create' || (field.kind === 'one' && !junction)) {
+      if (name === 'create' || name === 'update') checkOwnInput({ ...place, target, action: name }, type);
+      continue;
+    }
+    const given = inputObject(type).getFields();
+    const needed = name === 'update' ? [...keyNames, patchName(keyNames)] : keyNames;
+    const missing = needed.find((wanted) => !given[wanted]);
+    if (missing) throw new Mismatch(`${at}, which needs the field "${missing}".`, astNode ?? undefined);
+    const patch = name === 'update' && given[patchName(keyNames)];
+    if (patch) checkOwnInput({ ...place, target, action: 'update' }, patch.type);
+  }
+}
+
+/** It may name any field that business code may set, so that a mutation can open one that is otherwise read-only. */
+function checkOwnInput(place: Place, type: GraphQLInputType): void {
+  const { target, action, writables, seen } = place;
+  const input = inputObject(type);
+  const id = `${input.name} ${action} ${target.name}`;
+  if (seen.has(id)) return;
+  seen.add(id);
   const { columns, nested } = writables.get(target) as Writable;
+  const shape = (typed: { readonly type: unknown }): string => String(typed.type).replaceAll('!', '');
   for (const field of Object.values(input.getFields())) {
     const at = `takes ${input.name}.${field.name}`;
-    const column = columns.get(field.name);
-    const child = nested.get(field.name)?.rows.relation.target;
-    if (column && getNamedType(field.type).name !== getNamedType(column.definition.type).name) {
-      throw new Mismatch(
-        `${at} as ${field.type}, but the field is ${column.definition.type}.`,
-        field.astNode ?? undefined,
-      );
-    }
-    if (column) continue;
-    const changes = getNamedType(field.type);
-    if (!child || !isInputObjectType(changes)) {
+    const node = field.astNode ?? undefined;
+    const column = columns.get(field.name)?.definition;
+    const child = nested.get(field.name);
+    if (child) checkOwnNested(place, child, inputObject(field.type));
+    else if (!column) {
       const hint = didYouMean(field.name, [...columns.keys(), ...nested.keys()]);
-      throw new Mismatch(`${at}, which is not writable on ${target.name}.${hint}`, field.astNode ?? undefined);
-    }
-    for (const member of Object.values(changes.getFields())) {
-      if (!nestedMembers.includes(member.name)) {
-        throw new Mismatch(`takes ${changes.name}.${member.name}, which is none of ${nestedMembers.join(', ')}.`);
-      }
-      const entry = getNamedType(member.type);
-      const patch =
-        member.name === 'update' && isInputObjectType(entry) ? (entry.getFields().patch ?? member) : undefined;
-      if (patch || member.name === 'create') checkOwnInput(writables, child, (patch ?? member).type, seen);
+      throw new Mismatch(`${at}, which is not writable on ${target.name}.${hint}`, node);
+    } else if (shape(field) !== shape(column)) {
+      throw new Mismatch(`${at} as ${field.type}, but the field is ${column.type}.`, node);
     }
   }
 }
@@ -115,11 +144,11 @@ function checkOwnInput(writables: Writables, target: BoundType, type: GraphQLInp
 export function bindWrite(site: Site, action: WriteField['action'], writables: Writables): WriteField {
   if (site.parent !== site.binding.schema.getMutationType()) throw new Mismatch(`uses @${action} outside Mutation.`);
   const target = requireTarget(site);
-  const { owned, version } = writables.get(target) as Writable;
+  const { version } = writables.get(target) as Writable;
   const many = returnsList(site);
-  if (owned) throw new Mismatch(`writes ${target.name}, which is @owned: it changes only through its parent.`);
-  if (target.virtual || target.table.kind === 'materialized view')
-    throw new Mismatch(`cannot write "${target.table.name}".`);
+  const owned = [target, ...(target.variants?.types.values() ?? [])].find((type) => writables.get(type)?.owned);
+  if (owned) throw new Mismatch(`writes ${owned.name}, which is @owned: it changes only through its parent.`);
+  if (!isStored(target)) throw new Mismatch(`cannot write "${target.table.name}".`);
   if (action === 'create' && target.variants) throw new Mismatch(`must return one of the types of ${target.name}.`);
   if (action !== 'create' && many) throw new Mismatch(`uses @${action}, which changes one row.`);
   if (action !== 'create' && target.key.length === 0) throw new Mismatch(`needs a key on ${target.name}.`);
@@ -133,7 +162,7 @@ export function bindWrite(site: Site, action: WriteField['action'], writables: W
   if (values) {
     if (isListType(getNullableType(values.type)) !== many)
       throw new Mismatch('must take a list if and only if it returns one.');
-    checkOwnInput(writables, target, values.type, new Set());
+    checkOwnInput({ target, action: action === 'create' ? action : 'update', writables, seen: new Set() }, values.type);
   }
   const keys = args.filter(
     (argument) => argument !== values && (action === 'create' || argument.name !== version?.name),
