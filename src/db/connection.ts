@@ -1,4 +1,4 @@
-import type { DescribedResult, Statement, TextRow } from './database.js';
+import type { DescribedResult, RowLimit, Statement, TextRow } from './database.js';
 
 export interface Step {
   readonly statement: Statement;
@@ -12,6 +12,7 @@ export interface Trip {
   readonly role?: string | undefined;
   /** The only step has no parameters and may hold several statements, of which the last gives the result. */
   readonly script?: boolean;
+  readonly rowLimit?: RowLimit | undefined;
 }
 
 export interface StepResult {

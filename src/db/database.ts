@@ -15,6 +15,14 @@ export interface DescribedResult {
   readonly affectedRows: number;
 }
 
+/** Stops a flood of rows while it arrives, rather than once it is all in memory. */
+export interface RowLimit {
+  /** How many rows `run` may get in one round trip. */
+  readonly rows: number;
+  /** Must abort the session: the rows past the limit are dropped. */
+  exceeded(): void;
+}
+
 export interface SessionOptions {
   /**
    * `snapshot` is REPEATABLE READ READ ONLY and `write` is READ COMMITTED. `single` is the caller's
@@ -29,6 +37,7 @@ export interface SessionOptions {
   readonly after?: string | undefined;
   /** Read from the primary even when there are replicas. */
   readonly primary?: boolean | undefined;
+  readonly rowLimit?: RowLimit | undefined;
 }
 
 /**

@@ -103,6 +103,7 @@ export class PooledSession implements Session, Borrower {
     const trip = {
       steps: opening.length > 0 ? [...opening, ...calls] : calls,
       role: options.settings?.role,
+      rowLimit: options.rowLimit,
       script: alone && calls[0]?.statement.parameters.length === 0,
     };
     connection.send(trip, (outcome) => this.receive(connection, outcome, opening.length));

@@ -1,10 +1,11 @@
-import { type GraphQLSchema, type Source, validateSchema } from 'graphql';
+import { type ExecutionResult, type GraphQLSchema, type Source, validateSchema } from 'graphql';
 import type { Catalog } from '../db/catalog.js';
 import type { Database } from '../db/database.js';
 import type { Limits } from '../loaders/limits.js';
 import { attachResolvers } from '../resolvers/attach.js';
 import { checkConfig, filterNames, hasResolver, ownScalars } from '../resolvers/check-config.js';
 import { checkLiterals, checkStatements } from '../resolvers/check-statements.js';
+import { checkTriggers } from '../resolvers/check-triggers.js';
 import type { EngineConfig } from '../resolvers/config.js';
 import { Runtime } from '../resolvers/runtime.js';
 import { bindModel } from '../schema/bind/bind-model.js';
@@ -17,6 +18,7 @@ import { findWatches } from '../schema/watches.js';
 import { createPlanCache } from './plan-cache.js';
 import type { EngineRequest, EngineResponse } from './request.js';
 import { runOperation } from './run-operation.js';
+import { subscribe } from './subscription.js';
 
 export interface EngineOptions {
   readonly sources: readonly Source[];
@@ -36,6 +38,8 @@ export interface Engine {
   readonly limits: Limits;
   /** Never rejects. */
   execute(request: EngineRequest): Promise<EngineResponse>;
+  /** Ends when the signal aborts. Throws a GraphQLError if it cannot start, or falls too far behind. */
+  subscribe(request: EngineRequest & { readonly signal: AbortSignal }): AsyncGenerator<ExecutionResult>;
 }
 
 /** Throws a `SchemaError` with every fault of the SDL and the config. */
@@ -55,20 +59,21 @@ export async function createEngine({ sources, catalog, database, config }: Engin
   );
   checkConfig(config, model, problems);
   await checkStatements(model, database, problems);
-  // What follows names fields, and would report those that failed above a second time.
-  problems.throwIfAny();
-
+  checkLiterals(model, problems);
   const scalars = ownScalars(config, source);
-  const schema = buildSchema(document, model, { full: false, scalars });
   let full: GraphQLSchema | undefined;
   const fullSchema = (): GraphQLSchema => {
     full ??= buildSchema(document, model, { full: true, scalars });
     return full;
   };
-  for (const fault of validateSchema(schema)) problems.graphqlError(fault);
-  checkLiterals(model, problems);
   const needs = checkNeeds(model, fullSchema, problems);
   problems.throwIfAny();
+
+  // Hiding fields can leave a type empty or short of its interface, which only the public schema shows.
+  const schema = buildSchema(document, model, { full: false, scalars });
+  for (const fault of validateSchema(schema)) problems.graphqlError(fault);
+  problems.throwIfAny();
+  await checkTriggers(model, database, problems);
 
   const runtime = new Runtime({
     model,
@@ -89,5 +94,6 @@ export async function createEngine({ sources, catalog, database, config }: Engin
     warnings: problems.warnings,
     limits: runtime.limits,
     execute: (request) => runOperation(runtime, prepared(request.document), request),
+    subscribe: (request) => subscribe(runtime, prepared(request.document), request),
   };
 }

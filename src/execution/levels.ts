@@ -68,6 +68,9 @@ export class LevelRun {
   hasFailures = false;
   /** The fields of each result whose type is an interface or union. */
   readonly concreteFields: Map<ResultObject, readonly PlannedField[]> = new Map();
+  /** The `data` for each root value. */
+  readonly results: readonly ResultObject[];
+  readonly #root: Level;
   #pending = 0;
   #nullErrors: Map<PlannedField, Failure> | undefined;
   #onIdle: (() => void) | undefined;
@@ -75,14 +78,16 @@ export class LevelRun {
   constructor(
     private readonly plan: OperationPlan,
     private readonly walk: Walk,
-    private readonly rootValue: unknown,
-  ) {}
+    /** One for a query or a mutation, and for a subscription each event of a batch. */
+    rootValues: readonly unknown[],
+  ) {
+    this.#root = new Level(plan.root, '', false, false);
+    this.results = rootValues.map((value) => this.#root.add(value, 1, undefined));
+  }
 
-  /** Resolves some of the root's fields into `data`, and calls back when everything below them is done. */
-  runRoot(layout: Layout, fields: readonly PlannedField[], data: ResultObject, onIdle: () => void): void {
-    const level = new Level(layout, '', false, false);
-    level.add(this.rootValue, 1, undefined);
-    level.results[0] = data;
+  /** Resolves some of the root's fields, and calls back when everything below them is done. */
+  runRoot(fields: readonly PlannedField[], onIdle: () => void): void {
+    const level = this.#root;
     this.#onIdle = onIdle;
     this.#pending++;
     this.#step(() => {
@@ -133,7 +138,7 @@ export class LevelRun {
     const { walk } = this;
     const label = level.label ? `${level.label}.${key}` : key;
     const infoOf = (index: number): GraphQLResolveInfo =>
-      resolveInfo(field, pathTo(level, index, field), walk.variables, this.rootValue);
+      resolveInfo(field, pathTo(level, index, field), walk.variables);
     const values = resolveField(parents, { field, walk, path: label, parents: level.total, infoOf });
     if (values instanceof Promise) {
       this.#pending++;

@@ -36,6 +36,7 @@ export class OperationPlan {
   readonly root: Layout;
   /** It runs one plain read at most, so it needs no transaction. */
   readonly isSingleRead: boolean;
+  readonly introspects: boolean;
   readonly #layouts = new Map<Selection, Map<GraphQLObjectType, Layout>>();
   readonly #handWritten = new Set<SelectionSetNode>();
 
@@ -55,6 +56,7 @@ export class OperationPlan {
     });
     this.#findHandWritten(operation.selectionSet, rootType, new Set());
     this.root = this.layoutOf(root, rootType);
+    this.introspects = this.root.fields.some(({ definition }) => ['__schema', '__type'].includes(definition.name));
     this.isSingleRead = this.#countStatements(root, rootType, 0) <= 1;
   }
 

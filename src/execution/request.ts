@@ -6,8 +6,6 @@ export interface EngineRequest extends OperationOptions {
   readonly document: DocumentNode;
   readonly operationName?: string | null | undefined;
   readonly variables?: Readonly<Record<string, unknown>> | null | undefined;
-  /** The parent of the root fields. */
-  readonly rootValue?: unknown;
 }
 
 export interface EngineResponse {

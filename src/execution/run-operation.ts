@@ -1,19 +1,11 @@
-import {
-  type ExecutionResult,
-  execute,
-  GraphQLError,
-  isInputObjectType,
-  isInterfaceType,
-  isObjectType,
-  locatedError,
-  OperationTypeNode,
-} from 'graphql';
+import { type ExecutionResult, execute, GraphQLError, locatedError, OperationTypeNode } from 'graphql';
 import { StatementError } from '../db/errors.js';
 import type { Arguments } from '../loaders/criteria.js';
 import { asError } from '../resolvers/field-resolver.js';
 import { Operation } from '../resolvers/operation.js';
 import type { Runtime } from '../resolvers/runtime.js';
 import { clientError } from '../resolvers/statement-errors.js';
+import { introspectionAllowance } from './introspection.js';
 import { LevelRun } from './levels.js';
 import type { OperationPlan } from './operation-plan.js';
 import type { PreparedDocument } from './plan-cache.js';
@@ -21,55 +13,45 @@ import type { EngineRequest, EngineResponse } from './request.js';
 import { settle } from './settle.js';
 import { coerceVariables } from './variables.js';
 
-const allowances = new WeakMap<Runtime, number>();
-
-/** Comfortably more objects than describing the whole schema once takes, so that introspection always fits. */
-function introspectionAllowance(runtime: Runtime): number {
-  let allowance = allowances.get(runtime);
-  if (allowance === undefined) {
-    allowance = 1000;
-    for (const type of Object.values(runtime.parts.schema.getTypeMap())) {
-      const fields =
-        isObjectType(type) || isInterfaceType(type) || isInputObjectType(type) ? Object.values(type.getFields()) : [];
-      const members = fields.reduce((sum, field) => sum + 1 + ('args' in field ? field.args.length : 0), 0);
-      allowance += 8 * (4 + members + ('getValues' in type ? type.getValues().length : 0));
-    }
-    allowances.set(runtime, allowance);
-  }
-  return allowance;
+export interface Planned {
+  readonly type: OperationTypeNode;
+  readonly plan: OperationPlan;
+  readonly variables: Arguments;
+  /** The variables before coercion, which is how graphql-js takes them. */
+  readonly given: Arguments;
 }
 
-function runLevels(
-  operation: Operation,
-  plan: OperationPlan,
-  variables: Arguments,
-  rootValue: unknown,
-  done: (result: ExecutionResult) => void,
-): void {
-  const { root } = plan;
-  const run = new LevelRun(plan, { operation, loaders: operation.loaders, variables, trusted: false }, rootValue);
-  const data = root.create();
-  const finish = (count: number): void =>
-    done(run.hasFailures ? settle(run, root.fields.slice(0, count), data, operation.budget) : { data });
-  if (root.fields.some(({ definition }) => definition.name === '__schema' || definition.name === '__type')) {
-    operation.budget.allow(introspectionAllowance(operation.runtime));
-  }
-  if (operation.mode !== 'write') {
-    run.runRoot(root, root.fields, data, () => finish(root.fields.length));
-    return;
-  }
-  // A mutation's fields run in turn, each to its full depth, and none runs after one has failed.
-  const runFrom = (index: number): void => {
-    if (index === root.fields.length || run.hasFailures) {
-      finish(index);
-      return;
+export interface Outcome extends EngineResponse {
+  /** One for each root value, unless the operation failed as a whole. */
+  readonly results: readonly ExecutionResult[] | undefined;
+}
+
+type Done = (results: readonly ExecutionResult[]) => void;
+
+const noRoot: readonly unknown[] = [undefined];
+
+export function planRequest(
+  runtime: Runtime,
+  document: PreparedDocument,
+  request: EngineRequest,
+): Planned | { readonly errors: readonly GraphQLError[] } {
+  const { schema } = runtime.parts;
+  try {
+    const node = document.operation(request.operationName);
+    const rootType = schema.getRootType(node.operation);
+    if (!rootType) {
+      throw new GraphQLError(`The schema has no ${node.operation} fields.`, {
+        nodes: node,
+        extensions: { code: 'GRAPHQL_VALIDATION_FAILED' },
+      });
     }
-    operation.dropCaches();
-    run.runRoot(root, root.fields.slice(index, index + 1), data, () =>
-      queueMicrotask(() => guarded(operation, () => runFrom(index + 1))),
-    );
-  };
-  runFrom(0);
+    const coerced = coerceVariables(schema, node, request.variables);
+    if ('errors' in coerced) return coerced;
+    const { variables, given } = coerced;
+    return { type: node.operation, plan: document.plan(node, rootType, variables), variables, given };
+  } catch (error) {
+    return { errors: [error instanceof GraphQLError ? error : locatedError(error, undefined)] };
+  }
 }
 
 function guarded(operation: Operation, work: () => void): void {
@@ -80,84 +62,122 @@ function guarded(operation: Operation, work: () => void): void {
   }
 }
 
-function forClient(operation: Operation, error: GraphQLError): GraphQLError {
-  const { originalError, nodes, path } = error;
-  const translated =
-    originalError instanceof StatementError && clientError(operation.runtime.model, operation.caller, originalError);
-  return translated ? locatedError(translated, nodes, path) : error;
+function runLevels(
+  operation: Operation,
+  { plan, variables }: Planned,
+  rootValues: readonly unknown[],
+  done: Done,
+): void {
+  const { fields } = plan.root;
+  const run = new LevelRun(plan, { operation, loaders: operation.loaders, variables, trusted: false }, rootValues);
+  const finish = (count: number): void =>
+    done(
+      run.results.map((data) =>
+        run.hasFailures ? settle(run, fields.slice(0, count), data, operation.budget) : { data },
+      ),
+    );
+  if (plan.introspects) operation.budget.allow(introspectionAllowance(operation.runtime.parts.schema));
+  if (operation.mode !== 'write') {
+    run.runRoot(fields, () => finish(fields.length));
+    return;
+  }
+  // A mutation's fields run in turn, each to its full depth, and none runs after one has failed.
+  const runFrom = (index: number): void => {
+    if (index === fields.length || run.hasFailures) {
+      finish(index);
+      return;
+    }
+    operation.dropCaches();
+    run.runRoot(fields.slice(index, index + 1), () =>
+      queueMicrotask(() => guarded(operation, () => runFrom(index + 1))),
+    );
+  };
+  runFrom(0);
 }
 
-function refused(errors: readonly GraphQLError[]): Promise<EngineResponse> {
-  return Promise.resolve({ result: { errors }, statementCount: 0, statements: [] });
+function runStock(
+  operation: Operation,
+  { plan, given }: Planned,
+  { document, operationName }: EngineRequest,
+  done: Done,
+): void {
+  const { schema } = operation.runtime.parts;
+  if (plan.introspects) operation.budget.allow(introspectionAllowance(schema));
+  Promise.resolve(
+    execute({ schema, document, operationName, variableValues: given, contextValue: operation.context }),
+  ).then(
+    (result) => done([result]),
+    (error) => operation.fail(error),
+  );
 }
 
-/** One request's way through the engine: variables, plan, transaction, levels, commit. */
+function forClient(operation: Operation, result: ExecutionResult): ExecutionResult {
+  if (!result.errors) return result;
+  const errors = result.errors.map((error) => {
+    const { originalError, nodes, path } = error;
+    const translated =
+      originalError instanceof StatementError && clientError(operation.runtime.model, operation.caller, originalError);
+    return translated ? locatedError(translated, nodes, path) : error;
+  });
+  return { errors, data: result.data };
+}
+
+/** Opens the transaction, runs the plan for each root value, and commits or rolls back. Never rejects. */
+export function runPlanned(
+  runtime: Runtime,
+  planned: Planned,
+  request: EngineRequest,
+  rootValues: readonly unknown[],
+): Promise<Outcome> {
+  return new Promise((resolve) => {
+    const isMutation = planned.type === OperationTypeNode.MUTATION;
+    const respond = (result: ExecutionResult, results?: readonly ExecutionResult[], position?: string): void =>
+      resolve({ result, results, statementCount: operation.budget.statements, statements: operation.traces, position });
+    const fail = (errors: readonly GraphQLError[]): void => respond(forClient(operation, { errors, data: null }));
+    const mode = isMutation
+      ? 'write'
+      : planned.plan.isSingleRead && request.trace !== 'explain'
+        ? 'single'
+        : 'snapshot';
+    const operation = new Operation(runtime, request, mode, (error) => fail([locatedError(error, undefined)]));
+    const conclude: Done = (raw) => {
+      const errors = raw[0]?.errors;
+      if (isMutation && errors) {
+        operation.rollBack(asError(errors[0]));
+        fail(errors);
+        return;
+      }
+      const results = raw.map((result) => forClient(operation, result));
+      operation.commit().then(
+        (position) => respond(results[0] as ExecutionResult, results, position),
+        (error) => operation.fail(error),
+      );
+    };
+    guarded(operation, () => {
+      if (request.signal?.aborted) throw request.signal.reason;
+      if (runtime.config.executor === 'graphql-js' && rootValues === noRoot)
+        runStock(operation, planned, request, conclude);
+      else runLevels(operation, planned, rootValues, conclude);
+    });
+  });
+}
+
+/** A query's or mutation's way through the engine. */
 export function runOperation(
   runtime: Runtime,
   document: PreparedDocument,
   request: EngineRequest,
 ): Promise<EngineResponse> {
-  const { schema } = runtime.parts;
-  let plan: OperationPlan;
-  let coerced: ReturnType<typeof coerceVariables>;
-  let isMutation: boolean;
-  try {
-    const node = document.operation(request.operationName);
-    const rootType = schema.getRootType(node.operation);
-    if (!rootType)
-      throw new GraphQLError(`The schema has no ${node.operation} fields.`, {
-        nodes: node,
-        extensions: { code: 'GRAPHQL_VALIDATION_FAILED' },
-      });
-    coerced = coerceVariables(schema, node, request.variables);
-    if ('errors' in coerced) return refused(coerced.errors);
-    plan = document.plan(node, rootType, coerced.variables);
-    isMutation = node.operation === OperationTypeNode.MUTATION;
-    if (request.signal?.aborted) throw request.signal.reason;
-  } catch (error) {
-    return refused([error instanceof GraphQLError ? error : locatedError(error, undefined)]);
-  }
-  const { variables, given } = coerced;
-
-  return new Promise((resolve) => {
-    const respond = (result: ExecutionResult, position?: string): void => {
-      const errors = result.errors?.map((error) => forClient(operation, error));
-      const { budget, traces } = operation;
-      resolve({
-        result: errors ? { errors, data: result.data } : result,
-        statementCount: budget.statements,
-        statements: traces,
-        position,
-      });
-    };
-    const mode = isMutation ? 'write' : plan.isSingleRead && request.trace !== 'explain' ? 'single' : 'snapshot';
-    const operation = new Operation(runtime, request, mode, (error) =>
-      respond({ errors: [locatedError(error, undefined)], data: null }),
-    );
-    const conclude = (result: ExecutionResult): void => {
-      if (isMutation && result.errors?.length) {
-        operation.rollBack(asError(result.errors[0]));
-        respond({ errors: result.errors, data: null });
-        return;
-      }
-      operation.commit().then(
-        (position) => respond(result, position),
-        (error) => operation.fail(error),
-      );
-    };
-    guarded(operation, () => {
-      if (runtime.config.executor !== 'graphql-js')
-        return runLevels(operation, plan, variables, request.rootValue, conclude);
-      const { document: node, operationName, rootValue } = request;
-      const result = execute({
-        schema,
-        document: node,
-        operationName,
-        rootValue,
-        variableValues: given,
-        contextValue: operation.context,
-      });
-      Promise.resolve(result).then(conclude, (error) => operation.fail(error));
-    });
-  });
+  const planned = planRequest(runtime, document, request);
+  if (!('errors' in planned) && planned.type !== OperationTypeNode.SUBSCRIPTION)
+    return runPlanned(runtime, planned, request, noRoot);
+  const errors =
+    'errors' in planned
+      ? planned.errors
+      : [
+          new GraphQLError('A subscription needs a WebSocket. Connect to this URL with graphql-ws.', {
+            extensions: { code: 'BAD_REQUEST' },
+          }),
+        ];
+  return Promise.resolve({ result: { errors }, statementCount: 0, statements: [] });
 }

@@ -62,5 +62,6 @@ export function settle(
   };
 
   const settled = settleObject(fields, data, undefined);
-  return { errors, data: settled === nulled ? null : (settled as ResultObject) };
+  // Among a batch of events, the failures may all be another's.
+  return errors.length === 0 ? { data } : { errors, data: settled === nulled ? null : (settled as ResultObject) };
 }

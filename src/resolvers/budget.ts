@@ -33,10 +33,17 @@ export class Budget {
     this.statements++;
   }
 
+  get mostRows(): number {
+    return this.limits.objects * rowsPerObject;
+  }
+
+  tooManyRows(): Error {
+    return this.#objectsExceeded('The operation reads too many rows');
+  }
+
   spendRows(rows: number): void {
     this.#rows += rows;
-    if (rows > this.limits.objects || this.#rows > this.limits.objects * rowsPerObject)
-      throw this.#objectsExceeded('The operation reads too many rows');
+    if (rows > this.limits.objects || this.#rows > this.mostRows) throw this.tooManyRows();
   }
 
   checkRoom(objects: number): void {

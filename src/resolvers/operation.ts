@@ -24,7 +24,7 @@ export interface StatementTrace {
   readonly plan?: string;
 }
 
-export interface OperationOptions extends Omit<SessionOptions, 'mode'> {
+export interface OperationOptions extends Omit<SessionOptions, 'mode' | 'rowLimit'> {
   readonly database: Database;
   readonly caller?: Caller | null | undefined;
   /** Ends the operation, with its reason as the error. */
@@ -82,6 +82,7 @@ export class Operation implements Runner {
       settings: options.settings,
       after: options.after,
       primary: options.primary,
+      rowLimit: { rows: this.budget.mostRows, exceeded: () => this.fail(this.budget.tooManyRows()) },
     });
     this.#startedAt = options.trace ? performance.now() : 0;
     this.#timer = setTimeout(() => {

@@ -189,7 +189,6 @@ export function resolveInfo(
   field: PlannedField,
   path: GraphQLResolveInfo['path'],
   variableValues: Arguments,
-  rootValue?: unknown,
 ): GraphQLResolveInfo {
   const { schema, fragments, operation } = field.plan.source;
   return {
@@ -200,7 +199,7 @@ export function resolveInfo(
     path,
     schema,
     fragments,
-    rootValue,
+    rootValue: undefined,
     operation,
     variableValues,
   };

@@ -14,9 +14,12 @@ import type { EngineConfig } from './config.js';
 import { type FetchPlan, planFetch } from './fetch-plan.js';
 import type { FieldResolver } from './field-resolver.js';
 import { aggregateResolver, aggregatesResolver } from './fields/aggregate.js';
+import { changesResolver } from './fields/changes.js';
 import { computedResolver, metaResolver } from './fields/computed.js';
 import { connectionResolver } from './fields/connection.js';
+import { entitiesResolver, externalResolver, serviceResolver } from './fields/entities.js';
 import { propertyResolver } from './fields/generated.js';
+import { nodeIdResolver, nodeResolver } from './fields/node.js';
 import { callResolver, choiceResolver, findResolver, listResolver, oneResolver } from './fields/relation.js';
 import { valueResolver } from './fields/value.js';
 import { writeResolver } from './fields/write.js';
@@ -104,6 +107,18 @@ export class Runtime {
         return aggregatesResolver(this.model, field);
       case 'computed':
         return computedResolver(this, field);
+      case 'changes':
+        return changesResolver(this.model, field);
+      case 'nodeId':
+        return nodeIdResolver(this.model, field);
+      case 'node':
+        return nodeResolver(this.model, field);
+      case 'entities':
+        return entitiesResolver(this.model, field);
+      case 'external':
+        return externalResolver(field);
+      case 'service':
+        return serviceResolver(this.model, this.parts.schema, field);
       case 'write':
         return writeResolver(this.model, field);
     }

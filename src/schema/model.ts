@@ -201,7 +201,28 @@ export interface WriteField extends FieldBase {
   readonly lookup: Lookup | undefined;
 }
 
+/** Fields that stand for a row elsewhere, or find rows by such references. */
+export interface ReferenceField extends FieldBase {
+  readonly kind: 'nodeId' | 'node' | 'external' | 'service';
+}
+
+/** Federation's `_entities`. */
+export interface EntitiesField extends FieldBase {
+  readonly kind: 'entities';
+  /** The `@key`s of each entity, by type name. A plain type has none: its representation is its object. */
+  readonly keys: ReadonlyMap<string, readonly Lookup[]>;
+}
+
+/** A subscription. Its relation finds a row by its key. */
+export interface ChangesField extends FieldBase {
+  readonly kind: 'changes';
+  readonly rows: RowSet;
+}
+
 export type Field =
+  | ReferenceField
+  | EntitiesField
+  | ChangesField
   | WriteField
   | ValueField
   | OneField

@@ -1,4 +1,5 @@
 import {
+  type ASTNode,
   buildASTSchema,
   type ConstDirectiveNode,
   type DefinitionNode,
@@ -12,11 +13,13 @@ import {
   Kind,
   parse,
   type Source,
+  type TypeNode,
   validateSchema,
   visit,
 } from 'graphql';
 import { validateSDL } from 'graphql/validation/validate.js';
 import { directivesSdl } from './directives.js';
+import { subgraphDefinitions } from './federation.js';
 import { Mismatch, type Problems } from './problems.js';
 import { scalars } from './scalars.js';
 
@@ -66,18 +69,45 @@ export function parseSources(sources: readonly Source[], problems: Problems): Do
     }
   }
   problems.throwIfAny();
-  return { kind: Kind.DOCUMENT, definitions: defineExtendedRoots(definitions) };
+  return {
+    kind: Kind.DOCUMENT,
+    definitions: defineExtendedRoots([...definitions, ...subgraphDefinitions(definitions)]),
+  };
 }
 
 /** Drops the fields that name an unknown type, so that the rest can still be checked against the database. */
-function withoutUnknownTypes(document: DocumentNode, faults: readonly GraphQLError[]): DocumentNode {
+function withoutUnknownTypes(
+  document: DocumentNode,
+  faults: readonly GraphQLError[],
+  problems: Problems,
+): DocumentNode {
   const unknown = faults.flatMap((fault) => fault.nodes ?? []).filter((node) => node.kind === Kind.NAMED_TYPE);
   if (unknown.length === 0) return document;
   return visit(document, {
-    FieldDefinition: ({ loc }) =>
-      unknown.some(({ loc: at }) => loc && at?.source === loc.source && at.start >= loc.start && at.end <= loc.end)
-        ? null
-        : undefined,
+    FieldDefinition({ loc, name }, _key, _parent, _path, ancestors) {
+      const holds = ({ loc: at }: ASTNode): boolean =>
+        loc !== undefined && at?.source === loc.source && at.start >= loc.start && at.end <= loc.end;
+      if (!unknown.some(holds)) return undefined;
+      problems.failed.add(`${nameOf(ancestors.at(-1) as DefinitionNode)}.${name.value}`);
+      return null;
+    },
+  });
+}
+
+/** graphql-js cannot build a default for an argument of an output type. Without it, validation names the real fault. */
+function withoutImpossibleDefaults(document: DocumentNode): DocumentNode {
+  const outputKinds: readonly Kind[] = [
+    Kind.OBJECT_TYPE_DEFINITION,
+    Kind.INTERFACE_TYPE_DEFINITION,
+    Kind.UNION_TYPE_DEFINITION,
+  ];
+  const outputs = new Set(document.definitions.filter(({ kind }) => outputKinds.includes(kind)).map(nameOf));
+  const isOutput = (type: TypeNode): boolean =>
+    type.kind === Kind.NAMED_TYPE ? outputs.has(type.name.value) : isOutput(type.type);
+  return visit(document, {
+    Directive: () => false,
+    InputValueDefinition: (node) =>
+      node.defaultValue && isOutput(node.type) ? { ...node, defaultValue: undefined } : false,
   });
 }
 
@@ -97,7 +127,9 @@ export function buildSourceSchema(document: DocumentNode, problems: Problems): G
   }
   let schema: GraphQLSchema;
   try {
-    schema = buildASTSchema(withoutUnknownTypes(whole, faults), { assumeValidSDL: true });
+    schema = buildASTSchema(withoutImpossibleDefaults(withoutUnknownTypes(whole, faults, problems)), {
+      assumeValidSDL: true,
+    });
   } catch (error) {
     if (error instanceof GraphQLError) problems.graphqlError(error);
     problems.throwIfAny();

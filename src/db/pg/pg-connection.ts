@@ -82,7 +82,7 @@ export class PgConnection implements Connection {
     const inherited = this.owedCommit ? 1 : 0;
     clearImmediate(this.owedCommit);
     this.owedCommit = undefined;
-    const whole = inherited ? { steps: [COMMIT_READ, ...trip.steps], role: trip.role } : trip;
+    const whole = inherited ? { ...trip, steps: [COMMIT_READ, ...trip.steps] } : trip;
     const query = new TripQuery(whole, inherited, done, this);
     if (this.running.push(query) === 1) this.begun = false;
     this.client.query(query);

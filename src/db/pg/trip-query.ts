@@ -31,6 +31,7 @@ export class TripQuery extends pg.Query {
   /** The steps whose statements this trip prepares. */
   readonly preparing: number[] = [];
   private columns = NO_COLUMNS;
+  private counted = 0;
   private received: TextRow[] = [];
 
   constructor(
@@ -50,7 +51,9 @@ export class TripQuery extends pg.Query {
   }
 
   handleDataRow({ fields }: { fields: TextRow }): void {
-    this.received.push(fields);
+    const { rowLimit } = this.trip;
+    if (!rowLimit || this.columns !== NO_COLUMNS || ++this.counted <= rowLimit.rows) this.received.push(fields);
+    else if (this.counted === rowLimit.rows + 1) rowLimit.exceeded();
   }
 
   handleCommandComplete({ text }: { text: string }): void {

@@ -43,7 +43,8 @@ export class PgliteConnection implements Connection {
     await this.pglite.close();
   }
 
-  private async travel({ steps, script }: Trip): Promise<Outcome> {
+  private async travel({ steps, script, rowLimit }: Trip): Promise<Outcome> {
+    let counted = 0;
     const results: StepResult[] = [];
     try {
       for (const next of steps) {
@@ -51,6 +52,8 @@ export class PgliteConnection implements Connection {
         await nextTurn();
         if (this.closed || this.interrupted) throw shutDown();
         results.push(await this.execute(script ? serialize.query(next.statement.sql) : encode(next)));
+        counted += next.describe ? 0 : (results.at(-1)?.rows.length ?? 0);
+        if (rowLimit && counted > rowLimit.rows) rowLimit.exceeded();
       }
       return { results };
     } catch (error) {

@@ -30,7 +30,7 @@ export function bindModel(schema: GraphQLSchema, options: BindOptions, problems:
     types: new Map(),
     fields: new Map(),
     writeOnly: new Map(),
-    failed: new Set(),
+    failed: problems.failed,
   };
   bindTypes(binding);
 

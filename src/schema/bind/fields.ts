@@ -6,6 +6,7 @@ import {
   isAbstractType,
   isLeafType,
 } from 'graphql';
+import { inferColumn } from '../infer.js';
 import type { BoundType, ComputedField, Field, Writable } from '../model.js';
 import { Mismatch } from '../problems.js';
 import { hasDirective } from '../source.js';
@@ -13,6 +14,7 @@ import { isColumnField } from '../values.js';
 import { attempt, type Binding, directive, guardsOf, requireOwner, returnsList, type Site } from './binding.js';
 import { bindAggregate, bindPick } from './derived.js';
 import { bindScalarFunction } from './function.js';
+import { bindChanges, bindEntities, bindNode } from './references.js';
 import { bindChoice, bindFind, bindRows } from './rows.js';
 import { bindColumn, bindSql } from './value.js';
 import { bindWrite } from './writes.js';
@@ -35,6 +37,9 @@ const origins = [
   'create',
   'update',
   'delete',
+  'changes',
+  'node',
+  'external',
 ] as const;
 
 type Origin = (typeof origins)[number];
@@ -102,6 +107,16 @@ function bindByShape(site: Site, origin: Origin | undefined): readonly Field[] {
   return !owner && !origin && !returnsList(site) ? [bindFind(site)] : bindRows(site);
 }
 
+/** Whether each type of an interface says for itself where one of the interface's fields comes from. */
+function isLeftToVariants({ binding, parent, owner, base }: Site, hasResolver: HasResolver): boolean {
+  const isLeaf = isLeafType(getNamedType(base.definition.type));
+  if (!isAbstractType(parent) || (isLeaf && owner && inferColumn(owner.table, base.name))) return false;
+  return binding.schema.getPossibleTypes(parent).every((type) => {
+    const own = type.getFields()[base.name];
+    return hasResolver(type.name, base.name) || (isLeaf && own !== undefined && isDirected(own));
+  });
+}
+
 function bindField(
   site: Site,
   hasResolver: HasResolver,
@@ -113,9 +128,18 @@ function bindField(
   const isQuery = parent === binding.schema.getQueryType();
   const isRoot =
     isQuery || parent === binding.schema.getMutationType() || parent === binding.schema.getSubscriptionType();
+  if ((parent === binding.schema.getSubscriptionType()) !== (origin === 'changes')) {
+    throw new Mismatch(
+      origin === 'changes' ? 'uses @changes outside Subscription.' : 'needs @changes, as every subscription does.',
+    );
+  }
   if (resolvedBy) return [bindComputed(site, origin, resolvedBy)];
-  if (origin === 'needs' && owner?.variants) return [bindComputed(site, origin, undefined)];
+  if (isQuery && base.name === '_entities') return [bindEntities(site)];
+  if (isQuery && base.name === '_service') return [{ ...base, kind: 'service' }];
+  if (owner?.variants && (origin === 'needs' || (!origin && isLeftToVariants(site, hasResolver))))
+    return [bindComputed(site, origin, undefined)];
   if (!owner && !isRoot) {
+    if (origin === 'external') return [bindComputed(site, undefined, undefined)];
     if (origin || directive(site, 'list')) requireOwner(site, `@${origin ?? 'list'}`);
     return [bindComputed(site, origin, undefined)];
   }
@@ -132,6 +156,12 @@ function bindField(
       return [bindAggregate(site)];
     case 'pick':
       return [bindPick(site)];
+    case 'changes':
+      return [bindChanges(site)];
+    case 'node':
+      return [bindNode(site)];
+    case 'external':
+      return [{ ...base, kind: 'external' }];
     case 'create':
     case 'update':
     case 'delete':

@@ -49,6 +49,8 @@ function additions(generation: Generation, field: Field): { readonly args: reado
       const { target } = field.rows.relation;
       return { args: [`where: ${whereType(generation, target)}`], type: aggregateType(generation, target) };
     }
+    case 'changes':
+      return { args: [`where: ${whereType(generation, field.rows.relation.target)}`] };
     case 'write':
       return { args: writeArguments(generation, field) };
     default:
