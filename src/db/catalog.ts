@@ -77,7 +77,7 @@ export interface Table extends TableName {
   readonly foreignKeys: readonly ForeignKey[];
   /** The leading plain columns of each whole, valid index. */
   readonly indexes: readonly (readonly string[])[];
-  /** The columns of each constraint and unique index, by the name that PostgreSQL's errors give. */
+  /** The columns of each constraint, unique index and domain check, by the name that PostgreSQL's errors give. */
   readonly constraints: ReadonlyMap<string, readonly string[]>;
   readonly rowSecurity: boolean;
   /** Whether an extension owns it. */

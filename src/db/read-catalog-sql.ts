@@ -39,6 +39,8 @@ export interface TypeRow {
   readonly dimensions: number;
   readonly defaultSql: string | null;
   readonly labels: readonly string[] | null;
+  /** The names of a domain's constraints. */
+  readonly checks: readonly string[] | null;
   readonly ordered: boolean;
   readonly comment: string | null;
 }
@@ -56,6 +58,7 @@ export const typesSql: string = asJson(
     case when t.typtype = 'e' then
       array(select enumlabel from pg_catalog.pg_enum where enumtypid = t.oid order by enumsortorder)
     end as labels,
+    case when t.typtype = 'd' then array(select conname from pg_catalog.pg_constraint where contypid = t.oid) end as checks,
     t.oid in (
       select id from ordered union
       select castsource from pg_catalog.pg_cast join ordered on id = casttarget
@@ -161,6 +164,8 @@ export interface IndexRow {
   readonly name: string;
   /** The key's columns, without those of INCLUDE. 0 stands for an expression. */
   readonly positions: readonly number[];
+  /** For a unique index with expressions, every column that it reads. */
+  readonly reads: readonly number[] | null;
   readonly unique: boolean;
   readonly primary: boolean;
   /** Valid, and over every row. */
@@ -169,6 +174,11 @@ export interface IndexRow {
 
 export const indexesSql: string = asJson(
   `select i.indrelid as relation, c.relname as name, (i.indkey::int2[])[0:i.indnkeyatts - 1] as positions,
+    case when i.indisunique and i.indexprs is not null then array(
+      select distinct refobjsubid from pg_catalog.pg_depend
+      where classid = 'pg_catalog.pg_class'::regclass and objid = i.indexrelid and refobjid = i.indrelid
+        and refobjsubid > 0 order by 1
+    ) end as reads,
     i.indisunique as "unique", i.indisprimary as "primary", i.indisvalid and i.indpred is null as whole
   from pg_catalog.pg_index i
   join pg_catalog.pg_class c on c.oid = i.indexrelid

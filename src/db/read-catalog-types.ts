@@ -6,6 +6,8 @@ export interface TypeIndex {
   typeOf(id: string): PgType;
   /** The table, view or composite type whose rows have this type, if any. */
   relationOf(id: string): string | undefined;
+  /** The names of the constraints that a domain, or an array's domain, puts on its values. */
+  checksOf(id: string): readonly string[];
   /** `stored` is false where a domain's NOT NULL promises nothing, as under a view's outer join. */
   columnOf(row: ColumnRow, stored: boolean): Column;
 }
@@ -91,5 +93,9 @@ export function indexTypes(rows: readonly TypeRow[], columns: ReadonlyMap<string
     return row?.form === 'c' ? row.relation : undefined;
   }
 
-  return { typeOf, relationOf, columnOf };
+  function checksOf(id: string): readonly string[] {
+    return lineage(id).flatMap((row) => row.checks ?? (row.element ? checksOf(row.element) : []));
+  }
+
+  return { checksOf, typeOf, relationOf, columnOf };
 }

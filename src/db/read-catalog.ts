@@ -68,7 +68,12 @@ function tableOf(rows: Rows, row: RelationRow): Table {
   // From PostgreSQL 18 a NOT NULL constraint can be NOT VALID, with nulls still in the column.
   const unproven = constraints.flatMap((each) => (each.form === 'n' && !each.validated ? (each.positions ?? []) : []));
   const stored = row.form === 'r' || row.form === 'p';
-  const named = [...indexes.filter((index) => index.unique), ...constraints];
+  const named = new Map<string, readonly string[]>();
+  for (const { name, type } of rows.columns.get(row.id) ?? []) {
+    for (const check of rows.types.checksOf(type)) named.set(check, [...(named.get(check) ?? []), name]);
+  }
+  for (const index of indexes) if (index.unique) named.set(index.name, names(index.reads ?? index.positions));
+  for (const { name, positions } of constraints) named.set(name, names(positions));
   return {
     schema: row.schema,
     name: row.name,
@@ -80,7 +85,7 @@ function tableOf(rows: Rows, row: RelationRow): Table {
     uniqueKeys: [...uniqueKeys.values()],
     foreignKeys: constraints.flatMap((constraint) => foreignKeyOf(rows, constraint)),
     indexes: leading.filter((columns) => columns.length > 0),
-    constraints: new Map(named.map(({ name, positions }) => [name, names(positions)])),
+    constraints: named,
     rowSecurity: row.rowSecurity,
     fromExtension: row.fromExtension,
     ...(row.comment !== null && { comment: row.comment }),
