@@ -2,7 +2,7 @@ import type { ReactElement } from 'react';
 
 // Quoted text comes first, so that nothing inside it is taken for a keyword or a bracket.
 const token =
-  /(?<name>"(?:[^"]|"")*")|(?<text>'(?:[^']|'')*')|(?<parameter>\$\d+)|(?<clause>\b(?:select|(?<!distinct )from|where|(?:(?:left|inner|cross) )?join|(?:group|order) by|having|limit|union|values|set|returning)\b)|(?<word>[a-z_]+\b)|\w+|./gis;
+  /(?<name>"(?:[^"]|"")*")|(?<text>'(?:[^']|'')*')|(?<parameter>\$\d+)|(?<clause>\b(?:select|(?<!distinct )from|where|(?:(?:left|inner|cross) )?join|(?:group|order) by|having|limit|union|values|set|returning)\b)|(?<word>[a-z_]+\b(?!\.))|\w+|./gis;
 
 /** Breaks lines before clauses and adds colour. Only white space changes, so a copy still runs. */
 export function Sql({ text }: { readonly text: string }): ReactElement {
