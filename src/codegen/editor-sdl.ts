@@ -1,8 +1,13 @@
-import { printType } from 'graphql';
+import { Kind, parse, print, printType } from 'graphql';
 import { directivesSdl } from '../schema/directives.js';
+import { subgraphDefinitions } from '../schema/federation.js';
 import { scalars } from '../schema/scalars.js';
 
 /** All that a user's SDL may use undeclared. The build writes it to `dist/directives.graphql`. */
 export function editorSdl(): string {
-  return `${directivesSdl}\n${[...scalars.values()].map(printType).join('\n\n')}\n`;
+  const federation = subgraphDefinitions(parse('extend schema @link').definitions).filter(
+    ({ kind }) => kind === Kind.DIRECTIVE_DEFINITION || kind === Kind.SCALAR_TYPE_DEFINITION,
+  );
+  const parts = [...[...scalars.values()].map(printType), '# Apollo Federation', ...federation.map(print)];
+  return `${directivesSdl}\n${parts.join('\n\n')}\n`;
 }

@@ -1,6 +1,7 @@
 import {
   type GraphQLNamedType,
   type GraphQLObjectType,
+  type GraphQLType,
   isAbstractType,
   isInterfaceType,
   isObjectType,
@@ -20,7 +21,6 @@ import { ResultTypes } from './result-types.js';
 import { selectionType } from './selection-type.js';
 import { block, entry, given, type Member, object, type TypeText, union } from './syntax.js';
 import { ValueTypes } from './value-types.js';
-import { offeredType, storedType } from './write-types.js';
 
 interface Writing extends Project {
   readonly values: ValueTypes;
@@ -111,15 +111,15 @@ function signaturesOf(writing: Writing, type: GraphQLNamedType): readonly Signat
 }
 
 function resolversOf(writing: Writing, type: GraphQLNamedType, signatures: readonly Signature[]): readonly Member[] {
-  const members = signatures.map(({ name, result }) => {
+  const members = signatures.map(({ name, result }): Member => {
     const types = [entry('Parents', type.name, name), entry('Args', type.name, name), result];
-    return { name, type: { text: `Resolver<${types.map(({ text }) => text).join(', ')}>` }, optional: true };
+    return { name, type: { text: `Resolver<${types.map(({ text }) => text).join(', ')}>` }, optional: 'exact' };
   });
   if (!isAbstractType(type) || writing.engine.model.types.has(type.name)) return members;
   const concrete = writing.engine.fullSchema.getPossibleTypes(type);
   const names = union(concrete.map(({ name }) => ({ text: `'${name}'` })));
   const text = `TypeResolver<${writing.results.named(type).text}, ${names.text}>`;
-  return [...members, { name: '__resolveType', type: { text }, optional: true }];
+  return [...members, { name: '__resolveType', type: { text }, optional: 'exact' }];
 }
 
 function checkMappers({ engine: { model, fullSchema } }: Project, { mappers = {} }: PluginOptions): void {
@@ -170,15 +170,22 @@ export function serverTypes(project: Project, options: PluginOptions): string {
     own.rules.map(({ name }) => ({
       name,
       type: { text: `Rule<${entry('RuleRows', type.name, name).text}>` },
-      optional: true,
+      optional: 'exact',
     })),
   ]);
   const hooks: Table = writable.map(([type]) => {
     const text = `Hook<${entry('Offers', type.name).text}, ${entry('Writes', type.name).text}>`;
-    return [type.name, object([{ name: 'beforeWrite', type: { text }, optional: true }])];
+    return [type.name, object([{ name: 'beforeWrite', type: { text }, optional: 'exact' }])];
   });
-  const offers: Table = writable.map(([type, own]) => [type.name, offeredType(engine, values, type, own)]);
-  const writes: Table = writable.map(([type, own]) => [type.name, storedType(results, own)]);
+  const columns = (typeOf: (type: GraphQLType) => TypeText): Table =>
+    writable.map(([type, own]) => [
+      type.name,
+      object(
+        [...own.columns].map(([name, { definition }]) => ({ name, type: typeOf(definition.type), optional: true })),
+      ),
+    ]);
+  const offers = columns((type) => values.input(type));
+  const writes = columns((type) => results.of(type));
   return [
     preamble(given('contextType', options.contextType ?? 'sheaf.Context')),
     table('Resolvers', "The config's `resolvers`.", resolvers, true),

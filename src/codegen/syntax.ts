@@ -10,7 +10,8 @@ export interface TypeText {
 export interface Member {
   readonly name: string;
   readonly type: TypeText;
-  readonly optional?: boolean;
+  /** An `exact` one may be left out, but not set to `undefined`. */
+  readonly optional?: boolean | 'exact';
 }
 
 const INLINE_WIDTH = 80;
@@ -47,7 +48,7 @@ export function intersection(a: TypeText, b: TypeText): TypeText {
 
 function memberText({ name, type, optional }: Member): string {
   const key = /^[A-Za-z_]\w*$/.test(name) ? name : JSON.stringify(name);
-  return optional ? `${key}?: ${type.text} | undefined` : `${key}: ${type.text}`;
+  return `${key}${optional ? '?' : ''}: ${type.text}${optional === true ? ' | undefined' : ''}`;
 }
 
 export function block(members: readonly Member[]): TypeText {
