@@ -1,9 +1,9 @@
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { serve } from '../support/engine.js';
-import { ddl, kinds, randomOf, rowsOf, sdl } from './random/league.js';
+import { ddl, randomOf, rowsOf, sdl } from './random/league.js';
 import { randomOperation, type World } from './random/operations.js';
-import { loadOracle } from './random/oracle.js';
+import { cursorsFrom, loadOracle } from './random/oracle.js';
 
 // SEEDS=200 makes a longer search.
 const seeds = Array.from({ length: Number(process.env.SEEDS ?? 3) }, (_, index) => index + 1);
@@ -21,27 +21,10 @@ test.each(seeds)(
     await client.connect();
     const fieldByField = await levels.withSchema(sdl, { executor: 'graphql-js' });
 
-    async function look(): Promise<World> {
-      const known = new Map<string, string[]>();
-      return {
-        oracle: await loadOracle(client),
-        async cursors(type, orderBy) {
-          const id = JSON.stringify([type, orderBy]);
-          if (!known.has(id)) {
-            const { data, errors } = await levels.run(
-              `query ($orderBy: [${type}OrderBy!]) { all: ${kinds[type]?.table}sConnection(orderBy: $orderBy) { edges { cursor } } }`,
-              { orderBy },
-            );
-            expect(errors).toBeUndefined();
-            known.set(
-              id,
-              data.all.edges.map(({ cursor }) => cursor),
-            );
-          }
-          return known.get(id) as string[];
-        },
-      };
-    }
+    const look = async (): Promise<World> => ({
+      oracle: await loadOracle(async (sql, key) => (await client.query(sql, key)).rows.map(({ row }) => row)),
+      cursors: cursorsFrom(levels.run),
+    });
 
     async function check(world: World) {
       const steadyCounts = [];

@@ -1,4 +1,5 @@
 import { type Expression, expressionBuilder, type SqlBool, sql } from 'kysely';
+import type { PgType } from '../../db/catalog.js';
 import type { BoundType, Junction, Relation } from '../../schema/model.js';
 import { type Access, type Condition, type ConditionInput, passes } from '../access.js';
 import type { Filter } from '../filter.js';
@@ -129,10 +130,17 @@ export class Conditions {
   }
 }
 
+/** The casts of inet and boolean to text differ from the text that clients see, which concat gives. */
+function cast(expression: Sql, from: PgType, to: PgType): Sql {
+  return from.name === 'inet' || from.kind === 'boolean'
+    ? sql`nullif(concat(${expression}), '')`
+    : sql`${expression}::${typeSql(to)}`;
+}
+
 function comparison({ value, operator, operand, type }: Extract<Filter, { kind: 'compare' }>, alias: string): Sql {
   const own = valueSql(value, alias);
   const isCast = !value.type.comparable || (type.kind === 'text' && value.type.kind !== 'text');
-  const left = isCast ? sql`${own}::${typeSql(type)}` : own;
+  const left = isCast ? cast(own, value.type, type) : own;
   if (operator === 'in') return sql`${left} = any(${operandSql(operand, type, true)})`;
   // `<> ALL` of an empty list holds even for null.
   if (operator === 'not in')

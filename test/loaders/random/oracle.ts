@@ -1,4 +1,3 @@
-import type pg from 'pg';
 import type { Untyped } from '../../../src/resolvers/config.js';
 import { kinds, type Link, roots, samples } from './league.js';
 
@@ -45,7 +44,7 @@ const tests: Record<string, (value: Untyped, operand: Untyped) => boolean> = {
 };
 
 /** Reads each relation with one plain statement for each parent, and does everything else in JavaScript. */
-export async function loadOracle(client: pg.Client) {
+export async function loadOracle(query: (sql: string, key: unknown[]) => Promise<Row[]>) {
   const groups = new Map<Link, Map<string, Row[]>>();
   const keyOf = (link: Link, parent: Row) => JSON.stringify(link.by.map((column) => parent[column]));
   const related = (link: Link, parent: Row = {}) => groups.get(link)?.get(keyOf(link, parent)) as Row[];
@@ -55,13 +54,7 @@ export async function loadOracle(client: pg.Client) {
         to_char(seen at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')) as row
       from ${kinds[link.type]?.table} t where ${link.on}`;
     const byKey = new Map<string, Row[]>();
-    for (const parent of parents) {
-      const { rows } = await client.query(text, JSON.parse(keyOf(link, parent)));
-      byKey.set(
-        keyOf(link, parent),
-        rows.map(({ row }) => row),
-      );
-    }
+    for (const parent of parents) byKey.set(keyOf(link, parent), await query(text, JSON.parse(keyOf(link, parent))));
     groups.set(link, byKey);
   }
 
@@ -133,3 +126,23 @@ export async function loadOracle(client: pg.Client) {
 }
 
 export type Oracle = Awaited<ReturnType<typeof loadOracle>>;
+
+/** Cursors are opaque, so they are the one thing that the oracle takes from the server. */
+export function cursorsFrom(run: (query: string, variables: Row) => Promise<Row>) {
+  const known = new Map<string, string[]>();
+  return async (type: string, orderBy: readonly Row[]) => {
+    const id = JSON.stringify([type, orderBy]);
+    if (!known.has(id)) {
+      const field = `${kinds[type]?.table}sConnection(orderBy: $orderBy)`;
+      const { data, errors } = await run(`query ($orderBy: [${type}OrderBy!]) { all: ${field} { edges { cursor } } }`, {
+        orderBy,
+      });
+      if (errors) throw new Error(errors[0].message);
+      known.set(
+        id,
+        data.all.edges.map(({ cursor }) => cursor),
+      );
+    }
+    return known.get(id) as string[];
+  };
+}
