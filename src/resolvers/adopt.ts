@@ -1,11 +1,11 @@
 import type { Text } from '../db/database.js';
-import { checkGuards, isScoped } from '../loaders/access.js';
+import { isScoped } from '../loaders/access.js';
 import { variantName } from '../loaders/loaders.js';
 import { keyOf, type Row } from '../loaders/row.js';
 import type { BoundType, Value } from '../schema/model.js';
 import { columnNames, columnOf, columnValue } from '../schema/values.js';
 import type { TypeResolvers, Untyped, Values } from './config.js';
-import { asError, type Call, type MaybePromise } from './field-resolver.js';
+import { asError, type Call, type MaybePromise, permit } from './field-resolver.js';
 import { columnBinding, loadByKey } from './keys.js';
 import { itemsOf, namedShape, resolvedNames } from './shape.js';
 
@@ -23,24 +23,44 @@ function propertiesOf(type: BoundType, value: Value): readonly Property[] {
   const own = value.source.kind === 'column' ? columnValue(type.table, value.source.column.name) : undefined;
   if (!own) return properties;
   const { name } = columnOf(own);
-  const isTaken = fields.some((field) => field.name === name && (field.kind !== 'value' || field.value !== value));
+  // A global id is derived from the key, so code that returns `{ id: 2 }` means the column.
+  const isTaken = fields.some(
+    (field) => field.name === name && field.kind !== 'nodeId' && (field.kind !== 'value' || field.value !== value),
+  );
   return isTaken ? properties : [...properties, { name, encode: columnBinding(type, own).codec.encode }];
 }
 
-function rowReader(type: BoundType, values: readonly Value[]): (object: Values) => Row {
+/**
+ * Reads what an object holds of a row. A value that is not in the form of its field is left out like a missing one,
+ * since Kysely gives some types in PostgreSQL's text. A key has to be right.
+ */
+function rowReader(type: BoundType, values: readonly Value[]): (given: unknown) => Row {
   const sources = [...new Set([...values, ...type.key])].map((value) => ({
     value,
+    isKey: type.key.some((part) => part === value),
     properties: propertiesOf(type, value),
   }));
-  return (object) => {
+  const [onlyKey, second] = type.key;
+  const keyName = onlyKey && !second ? columnBinding(type, onlyKey).name : '';
+  return (given) => {
+    const object = (typeof given === 'object' ? given : { [keyName]: given }) as Values;
     const row: (Text | undefined)[] = [];
-    for (const { value, properties } of sources) {
+    for (const { value, isKey, properties } of sources) {
       const property = properties.find(({ name }) => object[name] !== undefined);
-      if (property) row[value.slot] = object[property.name] === null ? null : property.encode(object[property.name]);
+      if (!property) continue;
+      try {
+        row[value.slot] = object[property.name] === null ? null : property.encode(object[property.name]);
+      } catch (error) {
+        if (isKey || !isLoadable(type)) throw new Error(`a wrong "${property.name}". ${asError(error).message}`);
+      }
     }
     row[0] = type.variants ? variantName(type.variants, row) : type.name;
     return row;
   };
+}
+
+function isLoadable(type: BoundType): boolean {
+  return type.key.length > 0 && !type.virtual;
 }
 
 /** Objects that hold all that is selected become rows as they are. The rest are loaded by key, in one statement. */
@@ -50,26 +70,27 @@ async function adoptRows(type: BoundType, objects: readonly unknown[], call: Cal
   const values = field.selection?.valuesOf(type) ?? [];
   const toRow = rowReader(type, values);
   // Only the table can say whether a row is within the caller's scope.
-  const mustLoad = type.key.length > 0 && !type.virtual && isScoped(walk.loaders.access, type);
+  const mustLoad = isLoadable(type) && isScoped(walk.loaders.access, type);
   const incomplete: number[] = [];
+  try {
+    permit(walk, type.guards);
+  } catch (error) {
+    return objects.map(() => asError(error));
+  }
   const rows = objects.map((object, index): Row | Error | null => {
+    let row: Row;
     try {
-      if (!walk.trusted) checkGuards(type.guards, walk.operation.caller);
+      row = toRow(object);
     } catch (error) {
-      return asError(error);
+      return new Error(`${coordinate} gave a row of ${type.name} with ${asError(error).message}`);
     }
-    try {
-      const row = toRow(typeof object === 'object' ? (object as Values) : {});
-      if (!mustLoad && values.every(({ slot }) => row[slot] !== undefined)) return row;
-      if (type.key.length === 0 || type.key.some(({ slot }) => row[slot] === undefined)) {
-        const wanted = type.key.length > 0 ? `its key (${columnNames(type.key).join(', ')})` : 'a key';
-        return new Error(`${coordinate} gave a ${type.name} with neither the selected fields nor ${wanted}.`);
-      }
+    if (!mustLoad && values.every(({ slot }) => row[slot] !== undefined)) return row;
+    if (isLoadable(type) && type.key.every(({ slot }) => row[slot] !== undefined)) {
       incomplete.push(index);
       return row;
-    } catch (error) {
-      return new Error(`${coordinate} gave a ${type.name} with a value of the wrong kind. ${asError(error).message}`);
     }
+    const key = isLoadable(type) ? `its key (${columnNames(type.key).join(', ')})` : 'a key to load them by';
+    return new Error(`${coordinate} gave a row of ${type.name} with neither the selected fields nor ${key}.`);
   });
   if (incomplete.length === 0) return rows;
   const keys = incomplete.map((index) => keyOf(rows[index] as Row, type.key));

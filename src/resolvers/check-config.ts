@@ -5,12 +5,18 @@ import {
   isInterfaceType,
   isObjectType,
   isScalarType,
+  isSpecifiedScalarType,
 } from 'graphql';
 import type { Model } from '../schema/model.js';
 import type { Problems } from '../schema/problems.js';
+import { scalars } from '../schema/scalars.js';
 import { connectives } from '../schema/searchable.js';
 import { didYouMean } from '../schema/suggest.js';
 import type { BatchResolver, EngineConfig } from './config.js';
+
+function isRecord(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
 
 function entries<T>(record: { readonly [name: string]: T | undefined } | undefined): readonly (readonly [string, T])[] {
   return Object.entries(record ?? {}).filter((entry): entry is [string, T] => entry[1] !== undefined);
@@ -18,43 +24,59 @@ function entries<T>(record: { readonly [name: string]: T | undefined } | undefin
 
 export function hasResolver(config: EngineConfig, typeName: string, fieldName: string): boolean {
   const resolvers = config.resolvers?.[typeName] as Readonly<Record<string, unknown>> | undefined;
-  return resolvers !== undefined && Object.hasOwn(resolvers, fieldName) && resolvers[fieldName] !== undefined;
+  return isRecord(resolvers) && Object.hasOwn(resolvers, fieldName) && resolvers[fieldName] !== undefined;
 }
 
 export function filterNames(config: EngineConfig): Model['filters'] {
   return new Map(entries(config.filters).map(([type, filters]) => [type, entries(filters).map(([name]) => name)]));
 }
 
+/** graphql-js's scalars are shared by the whole process, and rows are decoded straight into Sheaf's. */
+function isBuiltIn(type: GraphQLScalarType): boolean {
+  return isSpecifiedScalarType(type) || scalars.has(type.name);
+}
+
 /** The config's implementations of the SDL's own scalars. */
 export function ownScalars(config: EngineConfig, source: GraphQLSchema): ReadonlyMap<string, GraphQLScalarType> {
   return new Map(
-    entries(config.resolvers).filter((entry): entry is [string, GraphQLScalarType] =>
-      isScalarType(source.getType(entry[0])),
-    ),
+    entries(config.resolvers).filter((entry): entry is [string, GraphQLScalarType] => {
+      const type = source.getType(entry[0]);
+      return isScalarType(type) && !isBuiltIn(type) && isRecord(entry[1]);
+    }),
   );
 }
 
-function checkResolvers(config: EngineConfig, source: GraphQLSchema, report: (message: string) => void): void {
-  for (const [typeName, resolvers] of entries(config.resolvers)) {
-    const type = source.getType(typeName);
-    const at = `resolvers.${typeName}`;
-    if (isScalarType(type)) {
-      if (typeof resolvers.parseLiteral !== 'function') report(`${at} must be a GraphQLScalarType.`);
-    } else if (isObjectType(type) || isAbstractType(type)) {
-      const fields = isObjectType(type) || isInterfaceType(type) ? Object.keys(type.getFields()) : [];
-      const names = isAbstractType(type) ? [...fields, '__resolveType'] : fields;
-      for (const [name, resolver] of entries<unknown>({ ...resolvers })) {
-        if (!names.includes(name)) report(`${at}.${name} is no field of ${typeName}.${didYouMean(name, names)}`);
-        else if (typeof resolver !== 'function' && typeof (resolver as BatchResolver | null)?.batch !== 'function') {
-          report(`${at}.${name} must be a function, or { batch } with a function.`);
-        }
-      }
-    } else {
-      report(
-        `${at} is no object type, interface, union or scalar of the schema.${didYouMean(typeName, Object.keys(source.getTypeMap()))}`,
-      );
-    }
+function resolverFaults(
+  model: Model,
+  typeName: string,
+  resolvers: unknown,
+  failed: Problems['failed'],
+): readonly string[] {
+  const type = model.source.getType(typeName);
+  const at = `resolvers.${typeName}`;
+  if (isScalarType(type)) {
+    if (isBuiltIn(type)) return [`${at} cannot replace a built-in scalar. Declare one under another name.`];
+    const isScalar = isRecord(resolvers) && typeof (resolvers as GraphQLScalarType).parseLiteral === 'function';
+    return isScalar ? [] : [`${at} must be a GraphQLScalarType.`];
   }
+  if (!isObjectType(type) && !isAbstractType(type)) {
+    const hint = didYouMean(typeName, Object.keys(model.source.getTypeMap()));
+    return [`${at} is no object type, interface, union or scalar of the schema.${hint}`];
+  }
+  if (!isRecord(resolvers)) return [`${at} must be an object of resolvers.`];
+  const fields = isObjectType(type) || isInterfaceType(type) ? Object.keys(type.getFields()) : [];
+  return entries<unknown>({ ...resolvers }).flatMap(([name, resolver]) => {
+    if (name === '__resolveType' && isAbstractType(type)) {
+      if (model.types.has(typeName))
+        return `${at}.${name} is never called, since @discriminator gives each row's type.`;
+      return typeof resolver === 'function' ? [] : `${at}.${name} must be a function.`;
+    }
+    if (failed.has(`${typeName}.${name}`) && !fields.includes(name)) return [];
+    if (!fields.includes(name)) return `${at}.${name} is no field of ${typeName}.${didYouMean(name, fields)}`;
+    const isResolver =
+      typeof resolver === 'function' || typeof (resolver as BatchResolver | null)?.batch === 'function';
+    return isResolver ? [] : `${at}.${name} must be a function, or { batch } with a function.`;
+  });
 }
 
 /** Reports what the config names and the schema lacks, and the other way round. A misspelt scope must not start. */
@@ -63,9 +85,12 @@ export function checkConfig(config: EngineConfig, model: Model, problems: Proble
   const mustBeFunction = (at: string, value: unknown): void => {
     if (typeof value !== 'function') report(`${at} must be a function.`);
   };
-  checkResolvers(config, model.source, report);
+  for (const [typeName, resolvers] of entries(config.resolvers)) {
+    for (const fault of resolverFaults(model, typeName, resolvers, problems.failed)) report(fault);
+  }
   for (const section of ['filters', 'scopes', 'rules', 'hooks'] as const) {
-    for (const [name] of entries<unknown>(config[section]).filter(([type]) => !model.types.has(type))) {
+    for (const [name] of entries<unknown>(config[section])) {
+      if (model.types.has(name) || problems.failed.has(name)) continue;
       report(`${section}.${name} is not a type that is bound to a table.${didYouMean(name, model.types.keys())}`);
     }
   }

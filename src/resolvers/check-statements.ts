@@ -13,20 +13,46 @@ function rowSetsOf(field: Field): readonly RowSet[] {
 function allFields(model: Model): readonly Field[] {
   return [...model.fields.values()]
     .flatMap((fields) => [...fields.values()])
-    .filter(({ kind }) => kind !== 'connection' && kind !== 'aggregates');
+    .filter((field) => field.kind !== 'connection' && field.kind !== 'aggregates' && !isInherited(model, field));
 }
 
-/** Reads the filters and orders that directives fix, as a request would. */
+/** The names in a filter or an order. */
+function namesIn(literal: unknown): readonly string[] {
+  if (typeof literal !== 'object' || literal === null) return [];
+  return Object.entries(literal).flatMap(([name, inner]) => [name, ...namesIn(inner)]);
+}
+
+function faultOf(model: Model, rows: RowSet): string | undefined {
+  try {
+    readCriteria(model, rows, {}, 'list');
+    return undefined;
+  } catch (error) {
+    if (error instanceof SheafError) return error.message;
+    if (error instanceof RangeError) return 'its filter leads back to itself.';
+    throw error;
+  }
+}
+
+/** An interface's field is checked for all its types. */
+function isInherited(model: Model, field: Field): boolean {
+  const interfaces = model.types.get(ownerName(field))?.abstractTypes ?? [];
+  return !field.definition.astNode?.directives?.length && interfaces.some(({ fields }) => fields.has(field.name));
+}
+
+/** Reads the filters and orders that directives fix, as a request would. Safe on a model with faults. */
 export function checkLiterals(model: Model, problems: Problems): void {
+  // `@aggregate` and `@pick` take over the literals of their list, which is bound before them and answers for them.
+  const seen = new Set<unknown>();
   for (const field of allFields(model)) {
-    for (const rows of rowSetsOf(field).filter(({ where, orderBy }) => where.length > 0 || orderBy !== undefined)) {
-      try {
-        readCriteria(model, rows, {}, 'list');
-      } catch (error) {
-        if (!(error instanceof SheafError || error instanceof RangeError)) throw error;
-        const fault = error instanceof SheafError ? error.message : 'its filter leads back to itself.';
-        problems.error(field.definition.astNode, `${field.coordinate}: ${fault}`);
-      }
+    const literals = rowSetsOf(field).flatMap((rows) => [
+      ...rows.where.map((where) => ({ literal: where, rows: { ...rows, where: [where], orderBy: undefined } })),
+      ...(rows.orderBy === undefined ? [] : [{ literal: rows.orderBy, rows: { ...rows, where: [] } }]),
+    ]);
+    for (const { literal, rows } of literals.filter((own) => !seen.has(own.literal))) {
+      if (typeof literal === 'object') seen.add(literal);
+      if (namesIn(literal).some((name) => problems.isFailedField(name))) continue;
+      const fault = faultOf(model, rows);
+      if (fault) problems.error(field.definition.astNode, `${field.coordinate} has a faulty literal: ${fault}`);
     }
   }
 }
@@ -35,6 +61,8 @@ function probesOf(model: Model, field: Field): readonly Statement[] {
   const owner = model.types.get(ownerName(field));
   if (field.kind === 'value')
     return owner && !owner.virtual && field.value.source.kind === 'sql' ? [probeValue(owner, field.value)] : [];
+  // The list that these draw on has the same relation.
+  if (field.kind === 'aggregate' || (field.kind === 'one' && field.picks)) return [];
   return rowSetsOf(field)
     .map(({ relation }) => relation)
     .filter(({ from, to, junction, call }) => {

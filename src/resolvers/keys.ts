@@ -23,7 +23,12 @@ export function columnBinding(type: BoundType, value: ColumnValue): Lookup['argu
   return fieldOfColumn(type, value) ?? { name: columnOf(value).name, codec: codecOf(value.type) };
 }
 
+export function requireStored(type: BoundType): void {
+  if (type.virtual) throw new Error(`${type.name} has no table to read: only its SQL function gives its rows.`);
+}
+
 export function keyLookup(type: BoundType): Lookup {
+  requireStored(type);
   if (type.key.length === 0) throw new Error(`${type.name} has no key. Declare one with @table(key:).`);
   return {
     relation: relationTo(type, { from: type.key, to: type.key }),
@@ -36,7 +41,8 @@ export function givenKey(type: BoundType, lookup: Lookup, key: Key): RowKey | nu
   const names = lookup.arguments.map(({ name }) => name);
   const args: Values = typeof key === 'object' && key !== null ? key : { [names[0] as string]: key };
   const missing = names.find((name) => args[name] === undefined);
-  if (missing) throw new Error(`A key of ${type.name} needs ${names.join(' and ')}, but "${missing}" is missing.`);
+  if (missing !== undefined)
+    throw new Error(`A key of ${type.name} needs ${names.join(' and ')}, but "${missing}" is missing.`);
   return lookupKey(lookup, args);
 }
 

@@ -26,6 +26,12 @@ function faultIn(field: PlannedField, shape: Shape, value: unknown): Error | und
   return undefined;
 }
 
+/** graphql-js takes a tick to gather each level's parents. Taking one too lets the next level share its statements. */
+function inStep(values: Results, { operation }: Walk): Results {
+  if (operation.runtime.config.executor !== 'graphql-js') return values;
+  return Promise.resolve(values).then((resolved) => new Promise((resume) => process.nextTick(resume, resolved)));
+}
+
 function readField(field: PlannedField, parents: readonly unknown[], walk: Walk, origin: Origin): Results {
   const path = `${origin.path}.${field.key}`;
   const infoOf = (): ReturnType<typeof resolveInfo> =>
@@ -33,7 +39,7 @@ function readField(field: PlannedField, parents: readonly unknown[], walk: Walk,
   const values = resolveField(parents, { field, walk, path, parents: origin.parents, infoOf });
   const { selection, shape } = field;
   if (!selection) return values;
-  return andThen(values, (resolved) => {
+  return andThen(inStep(values, walk), (resolved) => {
     const { items, replace } = itemsOf(shape, resolved);
     return andThen(
       readPlain(field.plan.source.schema, selection, namedShape(shape), items, walk, { path, parents: items.length }),

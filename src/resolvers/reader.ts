@@ -3,8 +3,9 @@ import type { Loaders } from '../loaders/loaders.js';
 import type { Row } from '../loaders/row.js';
 import { relationTo } from '../schema/bind/relation.js';
 import type { BoundType, Value } from '../schema/model.js';
+import { didYouMean } from '../schema/suggest.js';
 import type { Key, ListArguments, Reader, ReadOptions } from './config.js';
-import { givenKey, keyLookup, loadByKey } from './keys.js';
+import { givenKey, keyLookup, loadByKey, requireStored } from './keys.js';
 import type { Operation } from './operation.js';
 
 type LoadRows = (
@@ -13,6 +14,16 @@ type LoadRows = (
   values: readonly Value[],
   path: string,
 ) => Promise<readonly (Row | null)[]>;
+
+const listArguments: readonly string[] = ['where', 'orderBy', 'first', 'offset'];
+
+/** A misspelt `where` must not read the whole table. */
+function checkListArguments(args: ListArguments): void {
+  const unknown = Object.keys(args).find((name) => !listArguments.includes(name));
+  if (unknown === undefined) return;
+  const hint = didYouMean(unknown, listArguments, `It takes ${listArguments.join(', ')}.`);
+  throw new Error(`loaders.list has no argument "${unknown}".${hint}`);
+}
 
 /** `context.loaders`: the planner behind `@needs`, for business code. */
 export function createReader(operation: Operation): Reader {
@@ -29,15 +40,15 @@ export function createReader(operation: Operation): Reader {
     const plan = runtime.fetchPlanFor(type, fields);
     const loaders = options?.unscoped ? operation.unscoped : operation.loaders;
     const path = `loaders.${typeName}`;
-    return operation.gate.pass(async () => {
-      const rows = await loadRows(type, loaders, plan.values, path);
-      const found = rows.filter((row) => row !== null);
-      const objects = await plan.read(found, { operation, loaders, variables: {} }, { path, parents: found.length });
-      const fault = objects.find((object) => object instanceof Error);
-      if (fault) throw fault;
-      let next = 0;
-      return rows.map((row) => (row && objects[next++]) as T);
-    });
+    await operation.gate.pass();
+    operation.checkOpen();
+    const rows = await loadRows(type, loaders, plan.values, path);
+    const found = rows.filter((row) => row !== null);
+    const objects = await plan.read(found, { operation, loaders, variables: {} }, { path, parents: found.length });
+    const fault = objects.find((object) => object instanceof Error);
+    if (fault) throw fault;
+    let next = 0;
+    return rows.map((row) => (row && objects[next++]) as T);
   }
 
   const findMany = <T>(
@@ -58,6 +69,8 @@ export function createReader(operation: Operation): Reader {
       (await findMany<T>(typeName, [key], fields, options))[0] ?? null,
     list: <T>(typeName: string, args: ListArguments, fields: string, options?: ReadOptions) =>
       read<T>(typeName, fields, options, async (type, loaders, values, path) => {
+        requireStored(type);
+        checkListArguments(args);
         const rows = { relation: relationTo(type, { from: [], to: [] }), where: [], equalities: [] };
         const criteria = readCriteria(runtime.model, rows, { ...args }, 'list');
         return (await loaders.rows(criteria).load([''], values, { path, parents: 1 })).get('') ?? [];

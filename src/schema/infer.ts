@@ -1,6 +1,7 @@
 import pluralize from 'pluralize';
 import type { Catalog, Column, ForeignKey, Table, TableName } from '../db/catalog.js';
 import { loose } from './names.js';
+import { closest } from './suggest.js';
 
 /** How rows of one table lead to rows of another. */
 export interface Join {
@@ -65,6 +66,15 @@ export function inferTables(catalog: Catalog, typeName: string, schemas: readonl
     }
   }
   return [];
+}
+
+/** The table, in any schema, that a type which matches none was probably meant for. */
+export function nearestTable(catalog: Catalog, typeName: string): Table | undefined {
+  const [elsewhere] = inferTables(catalog, typeName, catalog.schemas);
+  if (elsewhere) return elsewhere;
+  const index = tablesByLooseName(catalog);
+  const name = closest(loose(typeName), index.keys()) ?? closest(loose(pluralize.plural(typeName)), index.keys());
+  return name === undefined ? undefined : index.get(name)?.[0];
 }
 
 /** The foreign keys from one table to another, with duplicate constraints counted once. */

@@ -3,12 +3,15 @@ import {
   type DocumentNode,
   FieldsOnCorrectTypeRule,
   type FragmentDefinitionNode,
+  FragmentsOnCompositeTypesRule,
   type GraphQLArgument,
   GraphQLError,
   type GraphQLSchema,
   getNamedType,
   isAbstractType,
+  isInterfaceType,
   isNonNullType,
+  isObjectType,
   isTypeSubTypeOf,
   Kind,
   KnownArgumentNamesRule,
@@ -20,19 +23,28 @@ import {
   parse,
   ScalarLeafsRule,
   type SelectionSetNode,
+  TypeInfo,
+  UniqueArgumentNamesRule,
+  UniqueInputFieldNamesRule,
+  ValidationContext,
   type ValidationRule,
   ValuesOfCorrectTypeRule,
-  validate,
+  visit,
+  visitInParallel,
+  visitWithTypeInfo,
 } from 'graphql';
 import type { ComputedField, Field, Model } from './model.js';
-import { Mismatch, type Problems } from './problems.js';
+import { Consequence, Mismatch, type Problems } from './problems.js';
 
 const selectionRules: readonly ValidationRule[] = [
   FieldsOnCorrectTypeRule,
   ScalarLeafsRule,
   KnownArgumentNamesRule,
+  UniqueArgumentNamesRule,
+  UniqueInputFieldNamesRule,
   KnownFragmentNamesRule,
   KnownTypeNamesRule,
+  FragmentsOnCompositeTypesRule,
   ValuesOfCorrectTypeRule,
   ProvidedRequiredArgumentsRule,
   PossibleFragmentSpreadsRule,
@@ -55,12 +67,16 @@ function variablesRule(args: readonly GraphQLArgument[]): ValidationRule {
   });
 }
 
-/** Parses and checks a selection such as `lines { quantity }` against the full schema. */
+/**
+ * Parses and checks a selection such as `lines { quantity }` against the full schema. `isFailed` tells the names that
+ * are missing from it only because they failed to bind.
+ */
 export function parseSelection(
   schema: GraphQLSchema,
   typeName: string,
   fields: string,
   args: readonly GraphQLArgument[] = [],
+  isFailed: (name: string) => boolean = () => false,
 ): SelectionSetNode {
   let document: DocumentNode;
   try {
@@ -69,10 +85,16 @@ export function parseSelection(
     throw error instanceof GraphQLError ? new Mismatch(`has a selection that does not parse. ${error.message}`) : error;
   }
   if (document.definitions.length > 1) throw new Mismatch('has a selection with an unmatched "}".');
-  const faults = validate(schema, document, [...selectionRules, variablesRule(args)]);
-  if (faults.length > 0)
-    throw new Mismatch(`has a faulty selection. ${faults.map(({ message }) => message).join(' ')}`);
-  return (document.definitions[0] as FragmentDefinitionNode).selectionSet;
+  // Unlike graphql-js's `validate`, this also works on a schema that has faults of its own.
+  const faults: GraphQLError[] = [];
+  const typeInfo = new TypeInfo(schema);
+  const context = new ValidationContext(schema, document, typeInfo, (fault) => faults.push(fault));
+  const visitors = [...selectionRules, variablesRule(args)].map((rule) => rule(context));
+  visit(document, visitWithTypeInfo(typeInfo, visitInParallel(visitors)));
+  if (faults.length === 0) return (document.definitions[0] as FragmentDefinitionNode).selectionSet;
+  const own = faults.filter(({ nodes }) => !nodes?.some((node) => 'name' in node && isFailed(node.name?.value ?? '')));
+  if (own.length === 0) throw new Consequence();
+  throw new Mismatch(`has a faulty selection. ${own.map(({ message }) => message).join(' ')}`);
 }
 
 /** The selections of all `@needs` and `@rule` directives, by the directive's node and the type it is read on. */
@@ -138,23 +160,46 @@ function reportCycles(model: Model, needs: Needs, computed: readonly ComputedFie
   for (const field of computed) follow(field, []);
 }
 
+/** A `@needs` that a type has from a bound interface is a selection on that interface, fragments and all. */
+function declaringField(model: Model, field: ComputedField): Field {
+  const inherited = model.types
+    .get(ownerName(field))
+    ?.abstractTypes.flatMap(({ fields }) => fields.get(field.name) ?? []);
+  return inherited?.find((other) => other.kind === 'computed' && other.needs?.node === field.needs?.node) ?? field;
+}
+
+/** Safe on a model with faults: it says nothing of the fields that failed to bind. */
 export function checkNeeds(model: Model, fullSchema: () => GraphQLSchema, problems: Problems): Needs {
   const parsed = new Map<ASTNode, Map<string, SelectionSetNode | undefined>>();
-  const check = (subject: string, typeName: string, node: ASTNode, fields: string, fieldName?: string): void => {
-    const type = fullSchema().getType(typeName);
-    const definition = fieldName && type && 'getFields' in type ? type.getFields()[fieldName] : undefined;
-    const args = definition && 'args' in definition ? definition.args : [];
-    const selectionSet = problems.attempt(subject, node, () => parseSelection(fullSchema(), typeName, fields, args));
-    parsed.set(node, (parsed.get(node) ?? new Map()).set(typeName, selectionSet));
+  const isIncomplete = problems.hasErrors;
+  const read = (typeName: string, fields: string, fieldName?: string): SelectionSetNode => {
+    let schema: GraphQLSchema;
+    try {
+      schema = fullSchema();
+    } catch (error) {
+      throw isIncomplete ? new Consequence() : error;
+    }
+    const type = schema.getType(typeName);
+    const definition =
+      fieldName && (isObjectType(type) || isInterfaceType(type)) ? type.getFields()[fieldName] : undefined;
+    return parseSelection(schema, typeName, fields, definition?.args, (name) => problems.isFailedField(name));
+  };
+  const check = (subject: string, typeName: string, node: ASTNode, parse: () => SelectionSetNode): void => {
+    parsed.set(node, (parsed.get(node) ?? new Map()).set(typeName, problems.attempt(subject, node, parse)));
   };
   const computed = [...model.types.values()].flatMap(({ fields }) =>
     [...fields.values()].filter((field) => field.kind === 'computed'),
   );
   for (const field of computed) {
-    if (field.needs) check(field.coordinate, ownerName(field), field.needs.node, field.needs.fields, field.name);
+    const { needs } = field;
+    if (!needs) continue;
+    const declaring = declaringField(model, field);
+    check(declaring.coordinate, ownerName(field), needs.node, () =>
+      read(ownerName(declaring), needs.fields, field.name),
+    );
   }
   for (const [type, { rules }] of model.writable) {
-    for (const rule of rules) check(`The rule "${rule.name}"`, type.name, rule.node, rule.needs);
+    for (const rule of rules) check(`The rule "${rule.name}"`, type.name, rule.node, () => read(type.name, rule.needs));
   }
   const needs: Needs = { of: (typeName, node) => parsed.get(node)?.get(typeName) };
   reportCycles(model, needs, computed, problems);

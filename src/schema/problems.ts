@@ -20,6 +20,9 @@ export class Mismatch extends Error {
   }
 }
 
+/** Gives up in silence on something that depends on a fault already reported. */
+export class Consequence extends Error {}
+
 interface Problem {
   readonly source: Source | undefined;
   readonly position: number;
@@ -47,6 +50,12 @@ function listed(problems: readonly Problem[]): readonly string[] {
 export class Problems {
   readonly #errors: Problem[] = [];
   readonly #warnings: Problem[] = [];
+  /** Types and `Type.field`s whose fault is already reported, so that it is not reported again by way of others. */
+  readonly failed: Set<string> = new Set();
+
+  get hasErrors(): boolean {
+    return this.#errors.length > 0;
+  }
 
   get warnings(): readonly string[] {
     return listed(this.#warnings);
@@ -71,10 +80,16 @@ export class Problems {
     try {
       return bind();
     } catch (error) {
-      if (!(error instanceof Mismatch)) throw error;
-      this.error(error.node ?? node, `${subject} ${error.message}`);
+      if (error instanceof Mismatch) this.error(error.node ?? node, `${subject} ${error.message}`);
+      else if (!(error instanceof Consequence)) throw error;
       return undefined;
     }
+  }
+
+  /** Whether a field of this name failed, on any type. What mentions it cannot be judged until that is mended. */
+  isFailedField(name: string): boolean {
+    const generatedFrom = name.replace(/(Connection|Aggregate)$/, '');
+    return [...this.failed].some((subject) => subject.endsWith(`.${name}`) || subject.endsWith(`.${generatedFrom}`));
   }
 
   throwIfAny(): void {

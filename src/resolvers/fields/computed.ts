@@ -2,7 +2,8 @@ import { defaultFieldResolver, type GraphQLFieldResolver, getArgumentValues } fr
 import type { ComputedField } from '../../schema/model.js';
 import { ownerName } from '../../schema/needs.js';
 import { adopt } from '../adopt.js';
-import type { BatchResolver, Resolver, TypeResolvers } from '../config.js';
+import { callBatch } from '../batch-call.js';
+import type { Resolver, TypeResolvers } from '../config.js';
 import type { FetchPlan } from '../fetch-plan.js';
 import { andThen, asError, type Call, type FieldResolver, isPromise, type MaybePromise } from '../field-resolver.js';
 import type { Runtime } from '../runtime.js';
@@ -52,27 +53,6 @@ function callEach(resolve: Resolver, parents: readonly unknown[], call: Call): M
   return allSettled(call.field.shape, values);
 }
 
-async function callOnce(
-  { batch }: BatchResolver,
-  parents: readonly unknown[],
-  call: Call,
-): Promise<readonly unknown[]> {
-  const whole = parents.filter((parent) => !(parent instanceof Error));
-  const values: unknown = whole.length === 0 ? [] : await batch(whole, ownArguments(call), call.walk.operation.context);
-  if (!Array.isArray(values) || values.length !== whole.length) {
-    const { parentType, definition } = call.field;
-    const given = Array.isArray(values) ? `${values.length} values` : 'no array';
-    throw new Error(
-      `The batch resolver of ${parentType.name}.${definition.name} gave ${given} for ${whole.length} parents.`,
-    );
-  }
-  let next = 0;
-  return allSettled(
-    call.field.shape,
-    parents.map((parent) => (parent instanceof Error ? parent : values[next++])),
-  );
-}
-
 export function computedResolver(runtime: Runtime, field: ComputedField): FieldResolver {
   const owner = runtime.model.types.get(ownerName(field));
   const written =
@@ -94,7 +74,12 @@ export function computedResolver(runtime: Runtime, field: ComputedField): FieldR
       const parents = parentPlan()?.read(rows, { operation, loaders, variables: call.args }, call) ?? rows;
       let values = andThen(parents, (plain) => {
         operation.checkOpen();
-        return typeof resolver === 'function' ? callEach(resolver, plain, call) : callOnce(resolver, plain, call);
+        if (typeof resolver === 'function') return callEach(resolver, plain, call);
+        const level = { rows, parents: plain, args: ownArguments(call) };
+        const coordinate = `${field.resolvedBy}.${field.name}`;
+        return callBatch(operation, coordinate, resolver, level).then((results) =>
+          allSettled(call.field.shape, results),
+        );
       });
       if (call.field.parentType === call.field.plan.source.schema.getMutationType()) {
         values = andThen(values, async (results) => {

@@ -1,16 +1,22 @@
 import {
+  type GraphQLArgument,
   type GraphQLField,
   type GraphQLInterfaceType,
+  type GraphQLNamedType,
   type GraphQLObjectType,
   type GraphQLSchema,
   getNamedType,
   getNullableType,
+  isAbstractType,
   isListType,
+  isNonNullType,
+  isObjectType,
 } from 'graphql';
 import type { Catalog, Table } from '../../db/catalog.js';
+import { nearestTable } from '../infer.js';
 import type { BoundType, ColumnField, ColumnValue, Field, FieldBase, Guard } from '../model.js';
-import { Mismatch, type Problems } from '../problems.js';
-import { type Declared, type DirectiveUse, readDirective } from '../source.js';
+import { Consequence, Mismatch, type Problems } from '../problems.js';
+import { type Declared, type DirectiveUse, hasDirective, readDirective } from '../source.js';
 import { didYouMean } from '../suggest.js';
 import { columnValue } from '../values.js';
 
@@ -28,9 +34,6 @@ export interface Binding {
   /** Types and fields whose fault is already reported, so that it is not reported again by way of others. */
   readonly failed: Set<string>;
 }
-
-/** Stops binding something that depends on a fault already reported. */
-export class Consequence extends Error {}
 
 /** A field on its way to being bound. */
 export interface Site {
@@ -50,42 +53,110 @@ export function returnsList(site: Site): boolean {
   return isListType(getNullableType(site.base.definition.type));
 }
 
+const pagingArguments: readonly string[] = ['first', 'offset'];
+const generatedArguments: readonly string[] = ['where', 'orderBy', 'after', 'last', 'before'];
+
+/** The arguments of a field of rows, less `first` and `offset`, which a list may declare to give them defaults. */
+export function ownArguments(site: Site): readonly GraphQLArgument[] {
+  return site.base.definition.args.filter(({ name, type }) => {
+    if (generatedArguments.includes(name)) {
+      throw new Mismatch(`declares "${name}", which Sheaf generates. Remove it and use @list.`);
+    }
+    if (!pagingArguments.includes(name) || !returnsList(site)) return true;
+    if (String(getNullableType(type)) !== 'Int') throw new Mismatch(`must declare "${name}" as Int.`);
+    return false;
+  });
+}
+
 export function guardsOf(schema: GraphQLSchema, declared: Declared, subject: string): readonly Guard[] {
   const auth = readDirective<{ roles?: string[] }>(schema, declared, 'auth');
   return auth ? [{ subject, roles: auth.roles }] : [];
 }
 
+export function isRoot(schema: GraphQLSchema, type: unknown): boolean {
+  return type === schema.getQueryType() || type === schema.getMutationType() || type === schema.getSubscriptionType();
+}
+
+/** Whether a type would be bound if a table had its name. */
+function couldBind(schema: GraphQLSchema, type: GraphQLNamedType): boolean {
+  return isObjectType(type) && !isRoot(schema, type) && !hasDirective(type, 'plain');
+}
+
+/** A type that lacks a table is one fault, however many fields it breaks, so it is reported once, at the type. */
+function reportUnbound(binding: Binding, type: GraphQLNamedType, because: string, otherwise: string): never {
+  const { catalog, schemas, failed, problems } = binding;
+  if (!failed.has(type.name)) {
+    const table = nearestTable(catalog, type.name);
+    const schema = table && !schemas.includes(table.schema) ? `, schema: "${table.schema}"` : '';
+    const fix = table
+      ? `Did you mean @table(name: "${table.name}"${schema})?`
+      : `Give it a @table(name:), or ${otherwise}.`;
+    problems.error(type.astNode, `${type.name} matches no table in ${schemas.join(', ')}, but ${because}. ${fix}`);
+    failed.add(type.name);
+  }
+  throw new Consequence();
+}
+
 export function requireOwner(site: Site, what: string): BoundType {
-  if (site.owner) return site.owner;
-  throw new Mismatch(`uses ${what}, but ${site.parent.name} is bound to no table.`);
+  const { binding, owner, parent, base } = site;
+  if (owner) return owner;
+  if (!couldBind(binding.schema, parent)) throw new Mismatch(`uses ${what}, but ${parent.name} is bound to no table.`);
+  return reportUnbound(binding, parent, `${base.coordinate} uses ${what}`, `remove ${what}`);
 }
 
-export function requireType(binding: Binding, name: string): BoundType {
-  const type = binding.types.get(name);
-  if (type) return type;
-  if (binding.failed.has(name)) throw new Consequence();
-  const elsewhere = binding.catalog.tables.filter((table) => !binding.schemas.includes(table.schema));
-  const hint = didYouMean(
-    name.toLowerCase(),
-    binding.catalog.tables.map((table) => (elsewhere.includes(table) ? `${table.schema}.${table.name}` : table.name)),
-  );
-  throw new Mismatch(
-    `returns ${name}, which matches no table in ${binding.schemas.join(', ')}.${hint} ` +
-      `Give ${name} a @table(name:, schema:), or write a resolver for this field.`,
-  );
+/** The bound type that a field returns, or one of the types of its interface or union. */
+export function requireTarget(site: Site, type: GraphQLNamedType = getNamedType(site.base.definition.type)): BoundType {
+  const { binding, base } = site;
+  const target = binding.types.get(type.name);
+  if (target) return target;
+  if (binding.failed.has(type.name)) throw new Consequence();
+  if (couldBind(binding.schema, type)) {
+    reportUnbound(binding, type, `${base.coordinate} returns it`, `add resolvers.${base.coordinate} to the config`);
+  }
+  const fix = isAbstractType(type) ? 'Give it a @table and a @discriminator, or write' : 'Write';
+  throw new Mismatch(`returns ${type.name}, which has no rows. ${fix} a resolver for this field.`);
 }
 
-/** The bound type that a field returns. */
-export function requireTarget(site: Site): BoundType {
-  return requireType(site.binding, getNamedType(site.base.definition.type).name);
-}
+const kindNames = { value: 'a column or a SQL expression', list: 'a list of rows' } as const;
 
-export function requireField(binding: Binding, typeName: string, name: string): Field {
-  const fields = binding.fields.get(typeName);
-  const field = fields?.get(name);
-  if (field) return field;
+/** The field that a directive or an argument names. Only kinds that are bound in an earlier round can be asked for. */
+export function requireField<Kind extends keyof typeof kindNames = 'value'>(
+  binding: Binding,
+  typeName: string,
+  name: string,
+  kind: Kind = 'value' as Kind,
+): Extract<Field, { kind: Kind }> {
+  const fields = [...(binding.fields.get(typeName)?.values() ?? [])].filter((field) => field.kind === kind);
+  const field = fields.find((candidate) => candidate.name === name);
+  if (field) return field as Extract<Field, { kind: Kind }>;
   if (binding.failed.has(`${typeName}.${name}`)) throw new Consequence();
-  throw new Mismatch(`names "${name}", which is no field of ${typeName}.${didYouMean(name, fields?.keys() ?? [])}`);
+  const type = binding.schema.getType(typeName);
+  if (type && 'getFields' in type && type.getFields()[name]) {
+    throw new Mismatch(`names ${typeName}.${name}, which is not ${kindNames[kind]}.`);
+  }
+  const names = fields.map((candidate) => candidate.name);
+  throw new Mismatch(`names "${name}", which is no field of ${typeName}.${didYouMean(name, names)}`);
+}
+
+/** The field that a bound interface declares for all its types, if this one is just their copy of it. */
+export function sharedField({ binding, parent, base, directed }: Site): Field | undefined {
+  return parent
+    .getInterfaces()
+    .flatMap(({ name }) => binding.types.get(name)?.fields.get(base.name) ?? [])
+    .find(
+      ({ definition }) =>
+        definition === directed || (directed === base.definition && !directed.astNode?.directives?.length),
+    );
+}
+
+/** What an interface's field was warned of is not said again for each of its types. */
+export function warn(site: Site, message: string): void {
+  if (!sharedField(site))
+    site.binding.problems.warn(site.base.definition.astNode, `${site.base.coordinate} ${message}`);
+}
+
+export function warnIfNonNull(site: Site, reason: string, fix: string = 'Drop the "!".'): void {
+  if (isNonNullType(site.base.definition.type)) warn(site, `is non-null, but ${reason}. ${fix}`);
 }
 
 export function requireColumn(table: Table, name: string): ColumnValue {
@@ -96,6 +167,8 @@ export function requireColumn(table: Table, name: string): ColumnValue {
 }
 
 export function requireColumns(table: Table, names: readonly string[]): readonly ColumnValue[] {
+  const repeated = names.find((name, index) => names.indexOf(name) < index);
+  if (repeated !== undefined) throw new Mismatch(`names the column "${repeated}" twice.`);
   return names.map((name) => requireColumn(table, name));
 }
 
@@ -110,22 +183,27 @@ export function requireTable(binding: Binding, name: string, schemas: readonly s
   throw new Mismatch(`has no table "${name}" in ${schemas.join(', ')}.${hint}`);
 }
 
-/** Runs one step for a type or field, and remembers if it failed. */
+/** Whether `Type.field` has already failed on a bound interface of the type. */
+function failedOnInterface({ schema, types, failed }: Binding, subject: string): boolean {
+  const [typeName = '', fieldName] = subject.split('.');
+  const type = schema.getType(typeName);
+  const interfaces = isObjectType(type) ? type.getInterfaces() : [];
+  return interfaces.some(({ name }) => types.has(name) && failed.has(`${name}.${fieldName}`));
+}
+
+/** Runs one step for a type or `Type.field`, and remembers if it failed. */
 export function attempt<T>(
   binding: Binding,
   subject: string,
   node: Parameters<Problems['error']>[0],
   bind: () => T,
 ): T | undefined {
-  try {
-    return binding.problems.attempt(subject, node, () => {
+  return binding.problems.attempt(subject, node, () => {
+    try {
+      return bind();
+    } catch (error) {
       binding.failed.add(subject);
-      const bound = bind();
-      binding.failed.delete(subject);
-      return bound;
-    });
-  } catch (error) {
-    if (error instanceof Consequence) return undefined;
-    throw error;
-  }
+      throw error instanceof Mismatch && failedOnInterface(binding, subject) ? new Consequence() : error;
+    }
+  });
 }

@@ -1,26 +1,36 @@
-import { getNamedType, isNonNullType } from 'graphql';
+import { getNamedType, getNullableType, isRequiredArgument } from 'graphql';
 import { builtinType, type Codec } from '../../db/codecs.js';
 import type { AggregateField, AggregateFunction, Measure, OneField, RowSet } from '../model.js';
 import { Mismatch } from '../problems.js';
 import { measureOf } from '../values.js';
-import { directive, requireField, returnsList, type Site } from './binding.js';
+import { directive, ownArguments, requireField, returnsList, type Site, warnIfNonNull } from './binding.js';
 import { leafCodec } from './leaf.js';
 import { given } from './rows.js';
 
 /** The rows of the list field that `of` names, narrowed by `where`. */
 function rowsOf(site: Site, use: { readonly of: string; readonly where?: unknown }): RowSet {
-  const list = requireField(site.binding, site.parent.name, use.of);
-  if (list.kind !== 'list') throw new Mismatch(`names "${use.of}", which is not a list of rows.`);
-  const unknown = site.base.definition.args.find(({ name }) => !list.definition.args.some((own) => own.name === name));
-  if (unknown) throw new Mismatch(`has the argument "${unknown.name}", which ${list.coordinate} does not declare.`);
+  const list = requireField(site.binding, site.parent.name, use.of, 'list');
+  const { args } = site.base.definition;
+  const offered = ownArguments({ ...site, base: list });
+  for (const { name, type } of args) {
+    const same = offered.find((argument) => argument.name === name);
+    if (!same) throw new Mismatch(`has the argument "${name}", which is no filter of ${list.coordinate}.`);
+    if (String(getNullableType(type)) !== String(getNullableType(same.type))) {
+      throw new Mismatch(`has the argument "${name}: ${type}", but on ${list.coordinate} it is ${same.type}.`);
+    }
+  }
+  // Left out, it would make the rows other than those of the list.
+  const missing = offered.find(
+    (argument) =>
+      (isRequiredArgument(argument) || argument.defaultValue !== undefined) &&
+      !args.some(({ name }) => name === argument.name),
+  );
+  if (missing)
+    throw new Mismatch(`must declare the argument "${missing.name}: ${missing.type}" of ${list.coordinate}.`);
   return { ...list.rows, where: [...list.rows.where, ...given(use.where)] };
 }
 
-function warnIfEmptyIsNull(site: Site): void {
-  if (!isNonNullType(site.base.definition.type)) return;
-  const message = `${site.base.coordinate} is non-null, but is null when there are no rows. Drop the "!".`;
-  site.binding.problems.warn(site.base.definition.astNode, message);
-}
+const nullWhenEmpty = 'is null when there are no rows';
 
 function measureCodec(site: Site, measure: Measure): Codec {
   const { type } = site.base.definition;
@@ -36,10 +46,11 @@ export function bindAggregate(site: Site): AggregateField {
   const { target } = rows.relation;
   const name = use.function.toLowerCase() as AggregateFunction;
   if (use.field === undefined && name !== 'count') throw new Mismatch(`needs @aggregate(field:) for ${use.function}.`);
-  const field = use.field === undefined ? undefined : requireField(site.binding, target.name, use.field);
-  const measure = field && field.kind !== 'value' ? undefined : measureOf(target.table, name, field?.value);
-  if (!measure) throw new Mismatch(`cannot take ${use.function} of ${field?.coordinate}.`);
-  if (name !== 'count' && name !== 'sum') warnIfEmptyIsNull(site);
+  const field = use.field === undefined ? undefined : requireField(site.binding, target.name, use.field, 'value');
+  const measure = measureOf(target.table, name, field?.value);
+  if (!measure)
+    throw new Mismatch(`cannot take ${use.function} of ${field?.coordinate}, which is ${field?.value.type.name}.`);
+  if (name !== 'count' && name !== 'sum') warnIfNonNull(site, nullWhenEmpty);
   const guards = [...site.base.guards, ...target.guards, ...(field?.guards ?? [])];
   return { ...site.base, guards, kind: 'aggregate', rows, measure, codec: measureCodec(site, measure) };
 }
@@ -52,6 +63,6 @@ export function bindPick(site: Site): OneField {
   if (returnsList(site) || getNamedType(site.base.definition.type).name !== name) {
     throw new Mismatch(`picks one of "${use.of}", so its type must be ${name}.`);
   }
-  warnIfEmptyIsNull(site);
+  warnIfNonNull(site, nullWhenEmpty);
   return { ...site.base, kind: 'one', rows: { ...rows, orderBy: use.orderBy ?? rows.orderBy }, picks: true };
 }

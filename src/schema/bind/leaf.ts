@@ -15,7 +15,7 @@ import { inferLabel } from '../infer.js';
 import { Mismatch } from '../problems.js';
 import { scalarNameOf } from '../scalars.js';
 import { readDirective } from '../source.js';
-import { quoted } from '../suggest.js';
+import { didYouMean, quoted } from '../suggest.js';
 import { integerKinds, numberKinds, operandType } from '../values.js';
 
 /** The PostgreSQL types that each scalar holds without loss, and the one that stands for it. */
@@ -40,20 +40,30 @@ export function pgTypeFor(type: GraphQLType): PgType {
   return { kind: 'array', schema: element.schema, name: `_${element.name}`, comparable: true, element };
 }
 
+function canHold(pgType: PgType, label: string): boolean {
+  if (pgType.labels) return pgType.labels.includes(label);
+  try {
+    return codecOf(pgType).encode(label) === label;
+  } catch {
+    return false;
+  }
+}
+
 function enumCodec(schema: GraphQLSchema, type: GraphQLEnumType, pgType: PgType): Codec {
-  const labelByName = new Map<string, string>();
+  const nameByLabel = new Map<string, string>();
   for (const value of type.getValues()) {
     const declared = readDirective<{ name: string }>(schema, value, 'label')?.name;
-    const label = declared ?? (pgType.labels ? inferLabel(pgType.labels, value.name) : value.name);
-    if (label === undefined || pgType.labels?.includes(label) === false) {
-      throw new Mismatch(
-        `has the value ${type.name}.${value.name}, but "${pgType.name}" holds ${quoted(pgType.labels ?? [])}. ` +
-          'Name its label with @label(name:).',
-      );
+    const label = declared ?? inferLabel(pgType.labels ?? [], value.name) ?? value.name;
+    if (!canHold(pgType, label)) {
+      const holds = pgType.labels ? `holds ${quoted(pgType.labels)}` : `cannot hold "${label}"`;
+      const hint = didYouMean(label, pgType.labels ?? [], 'Name its label with @label(name:).');
+      throw new Mismatch(`has the value ${type.name}.${value.name}, but "${pgType.name}" ${holds}.${hint}`);
     }
-    labelByName.set(value.name, label);
+    const other = nameByLabel.get(label);
+    if (other) throw new Mismatch(`has both ${type.name}.${other} and ${type.name}.${value.name} for "${label}".`);
+    nameByLabel.set(label, value.name);
   }
-  const nameByLabel = new Map([...labelByName].map(([name, label]) => [label, name]));
+  const labelByName = new Map([...nameByLabel].map(([label, name]) => [name, label]));
   const missing = pgType.labels?.filter((label) => !nameByLabel.has(label)) ?? [];
   if (missing.length > 0) throw new Mismatch(`can hold ${quoted(missing)}. Add a value for each to ${type.name}.`);
   return {
@@ -96,7 +106,13 @@ function expectedType(pgType: PgType): string {
 }
 
 /** Converts between a PostgreSQL type and the GraphQL type declared for it. `what` names the SQL side. */
-export function leafCodec(schema: GraphQLSchema, type: GraphQLType, pgType: PgType, what: string): Codec {
+export function leafCodec(
+  schema: GraphQLSchema,
+  type: GraphQLType,
+  pgType: PgType,
+  what: string,
+  argument?: string,
+): Codec {
   const named = getNamedType(type);
   const isList = isListType(getNullableType(type));
   const element = isList ? pgType.element : pgType;
@@ -107,6 +123,7 @@ export function leafCodec(schema: GraphQLSchema, type: GraphQLType, pgType: PgTy
   } else if (element && isLeafType(named)) {
     codec = scalarCodec(named.name, element);
   }
-  if (!codec) throw new Mismatch(`is ${type}, but ${what} is ${pgType.name}. Declare it as ${expectedType(pgType)}.`);
+  const declared = argument === undefined ? `is ${type}` : `has the argument "${argument}: ${type}"`;
+  if (!codec) throw new Mismatch(`${declared}, but ${what} is ${pgType.name}. Declare it as ${expectedType(pgType)}.`);
   return isList ? arrayCodec(codec) : codec;
 }

@@ -1,11 +1,10 @@
-import { isNonNullType } from 'graphql';
 import type { Table } from '../../db/catalog.js';
 import { forwardJoins, inferJoins, isUnique, type Join, junctionJoins, reverseJoins, sameColumns } from '../infer.js';
-import type { BoundType, ColumnValue, Relation } from '../model.js';
+import type { BoundType, ColumnValue, Relation, RowSet } from '../model.js';
 import { Mismatch } from '../problems.js';
 import { quoted } from '../suggest.js';
 import { columnNames, columnOf } from '../values.js';
-import { requireColumns, requireTable, type Site } from './binding.js';
+import { requireColumns, requireTable, type Site, warn, warnIfNonNull } from './binding.js';
 
 export interface RelationArguments {
   from?: string[];
@@ -48,6 +47,9 @@ function candidates(
   requireColumns(owner.table, from ?? []);
   requireColumns(target.table, to ?? []);
   if (use.through !== undefined) return junctionCandidates(site, owner, target, use);
+  if (use.throughSchema ?? use.throughFrom ?? use.throughTo) {
+    throw new Mismatch('describes a junction table without naming it. Add @relation(through:).');
+  }
   if (!from && !to) return inferJoins(site.binding.catalog, owner.table, target.table, many);
   const forward = forwardJoins(owner.table, target.table).filter(
     (join) => agrees(from, join.from) && agrees(to, join.to),
@@ -58,7 +60,8 @@ function candidates(
 }
 
 function spelling({ from, to, foreignKey, through }: Join): string {
-  if (through) return `@relation(through: "${through.table.name}", throughFrom: [${quoted(through.from)}])`;
+  if (through)
+    return `@relation(through: "${through.table.name}", throughFrom: [${quoted(through.from)}], throughTo: [${quoted(through.to)}])`;
   return foreignKey ? `@relation(from: [${quoted(from)}])` : `@relation(to: [${quoted(to)}])`;
 }
 
@@ -80,25 +83,35 @@ function warnIfUnindexed(site: Site, table: Table, columns: readonly string[]): 
   const covers = (index: readonly string[]): boolean =>
     columns.includes(index[0] as string) || (filtered === true && columns.includes(index[1] as string));
   if (table.indexes.some(covers)) return;
-  site.binding.problems.warn(
-    site.directed.astNode,
-    `${site.base.coordinate} has no index on its key, so loading it scans "${table.name}". ` +
+  warn(
+    site,
+    `has no index on its key, so loading it scans "${table.name}". ` +
       `CREATE INDEX ON ${identifier(table.schema)}.${identifier(table.name)} (${columns.map(identifier).join(', ')});`,
   );
 }
 
-/** Warns where a `!` promises a row that the database does not. */
-export function warnIfOptional(site: Site, { from, foreignKey, target }: Relation): void {
-  if (!isNonNullType(site.base.definition.type) || site.owner?.table.kind.endsWith('view')) return;
+/** Why a to-one relation may have no row. Nothing is known of a view, nor of columns that only some types fill. */
+function reasonForNone(owner: BoundType, { relation, where, equalities }: RowSet): string | undefined {
+  const { from, foreignKey, target } = relation;
   const nullable = from.find((value) => value.nullable);
-  let reason: string | undefined;
-  if (nullable) reason = `"${columnOf(nullable).name}" can be null`;
-  else if (!foreignKey?.validated) reason = 'no foreign key makes sure that the row exists';
-  else if (target.table.rowSecurity) reason = `a policy on "${target.table.name}" can hide the row`;
-  if (!reason) return;
-  site.binding.problems.warn(
-    site.base.definition.astNode,
-    `${site.base.coordinate} is non-null, but ${reason}. Drop the "!".`,
+  if (where.length > 0 || equalities.length > 0) return 'its filter may leave no row';
+  if (owner.table.kind.endsWith('view')) return undefined;
+  if (nullable && !owner.variant) return `"${columnOf(nullable).name}" can be null`;
+  if (!foreignKey?.validated) return 'no foreign key makes sure that the row exists';
+  return target.table.rowSecurity ? `a policy on "${target.table.name}" can hide the row` : undefined;
+}
+
+/** Warns where a to-one field promises at least one row, or at most one, and the database does not. */
+export function warnOfCardinality(site: Site, owner: BoundType, rows: RowSet): void {
+  const reason = reasonForNone(owner, rows);
+  if (reason) warnIfNonNull(site, reason);
+  const { target, to, junction } = rows.relation;
+  const isNarrowed = rows.where.length > 0 || rows.equalities.length > 0 || junction || target.variant;
+  if (isNarrowed || target.table.kind === 'view' || target.table.kind === 'foreign') return;
+  if (isUniqueIn(target, columnNames(to))) return;
+  warn(
+    site,
+    `is one row, but ${quoted(columnNames(to))} is not unique in "${target.table.name}". Make it a list, or use @pick.`,
   );
 }
 

@@ -1,11 +1,4 @@
-import {
-  type GraphQLAbstractType,
-  type GraphQLArgument,
-  getNamedType,
-  getNullableType,
-  isListType,
-  isNonNullType,
-} from 'graphql';
+import { type GraphQLAbstractType, type GraphQLArgument, getNamedType, getNullableType, isListType } from 'graphql';
 import type {
   BoundType,
   ChoiceField,
@@ -17,22 +10,24 @@ import type {
   RowSet,
   ValueField,
 } from '../model.js';
-import { Mismatch } from '../problems.js';
+import { Consequence, Mismatch } from '../problems.js';
+import { searchGuards } from '../searchable.js';
 import { quoted } from '../suggest.js';
 import { columnNames, columnOf, fieldOfColumn, isColumnField } from '../values.js';
 import {
   directive,
+  ownArguments,
   requireColumn,
   requireField,
   requireOwner,
   requireTarget,
-  requireType,
   returnsList,
   type Site,
+  warnIfNonNull,
 } from './binding.js';
 import { bindFunctionRelation } from './function.js';
 import { leafCodec } from './leaf.js';
-import { bindRelation, isUniqueIn, type RelationArguments, relationTo, warnIfOptional } from './relation.js';
+import { bindRelation, isUniqueIn, type RelationArguments, relationTo, warnOfCardinality } from './relation.js';
 import { type DiscriminatorArguments, discriminatorLabels } from './types.js';
 
 interface ListArguments {
@@ -42,17 +37,15 @@ interface ListArguments {
   orderBy?: unknown;
 }
 
-const pagingArguments: readonly string[] = ['first', 'offset'];
-const generatedArguments: readonly string[] = ['where', 'orderBy', 'after', 'last', 'before'];
-
 export function given(...filters: readonly unknown[]): readonly unknown[] {
   return filters.filter((filter) => filter !== undefined);
 }
 
 /** The target's field that an argument stands for. */
 function argumentField(site: Site, target: BoundType, argument: GraphQLArgument, allowList: boolean): ValueField {
-  const field = requireField(site.binding, target.name, argument.name);
-  if (field.kind !== 'value') throw new Mismatch(`has the argument "${argument.name}", which is no column's field.`);
+  // A union has no fields of its own, so there the argument is a field of its types.
+  const [variant] = target.fields.size === 0 ? (target.variants?.types.values() ?? []) : [];
+  const field = requireField(site.binding, (variant ?? target).name, argument.name, 'value');
   const declared = getNullableType(argument.type);
   const isList = isListType(declared) && !isListType(getNullableType(field.definition.type));
   const name = getNamedType(declared).name;
@@ -69,7 +62,13 @@ export function bindLookup(site: Site, target: BoundType, declared: readonly Gra
   const parts = declared.map((argument) => {
     const field = argumentField(site, target, argument, false);
     if (!isColumnField(field)) throw new Mismatch(`has the argument "${argument.name}", which is no column's field.`);
-    const codec = leafCodec(site.binding.schema, argument.type, field.value.type, `"${columnOf(field.value).name}"`);
+    const codec = leafCodec(
+      site.binding.schema,
+      argument.type,
+      field.value.type,
+      `"${columnOf(field.value).name}"`,
+      argument.name,
+    );
     return { value: field.value, argument: { name: argument.name, codec } };
   });
   const to = parts.map(({ value }) => value);
@@ -83,26 +82,19 @@ export function bindLookup(site: Site, target: BoundType, declared: readonly Gra
 
 export function bindFind(site: Site): FindField {
   if (returnsList(site)) throw new Mismatch('uses @find, which gives one row. Use @list for a list.');
-  return { ...site.base, kind: 'find', lookup: bindLookup(site, requireTarget(site), site.base.definition.args) };
+  const target = requireTarget(site);
+  const { args } = site.base.definition;
+  const lookup = bindLookup(site, target, args);
+  // Finding a row by a field reveals that field's value, so it takes the same permission as filtering on it.
+  const guards = args.flatMap((argument) => searchGuards(target, argumentField(site, target, argument, false)));
+  return { ...site.base, guards: [...new Set([...site.base.guards, ...guards])], kind: 'find', lookup };
 }
 
-function equalitiesOf(site: Site, target: BoundType, many: boolean): RowSet['equalities'] {
-  return site.base.definition.args.flatMap((argument) => {
-    if (many && pagingArguments.includes(argument.name)) {
-      if (String(getNullableType(argument.type)) === 'Int') return [];
-      throw new Mismatch(`must declare "${argument.name}" as Int.`);
-    }
-    if (generatedArguments.includes(argument.name)) {
-      throw new Mismatch(`declares "${argument.name}", which Sheaf generates. Remove it and use @list.`);
-    }
-    return [{ name: argument.name, field: argumentField(site, target, argument, true) }];
-  });
-}
-
-function relationOf(site: Site, target: BoundType, many: boolean, use: RelationArguments | undefined): Relation {
-  if (directive(site, 'function')) return bindFunctionRelation(site, target, many);
+function relationOf(site: Site, many: boolean, use: RelationArguments | undefined): Relation {
+  if (directive(site, 'function')) return bindFunctionRelation(site, many);
+  const target = requireTarget(site);
   if (!site.owner && !use && many) return relationTo(target, { from: [], to: [] });
-  return bindRelation(site, requireOwner(site, 'a relation'), target, many, use ?? {});
+  return bindRelation(site, requireOwner(site, '@relation'), target, many, use ?? {});
 }
 
 function listViews(site: Site, rows: RowSet, use: ListArguments): readonly ListViewField[] {
@@ -114,7 +106,9 @@ function listViews(site: Site, rows: RowSet, use: ListArguments): readonly ListV
     return { ...site.base, name, coordinate: site.base.coordinate + suffix, kind, rows };
   };
   const unexposed = target.key.find((value) => fieldOfColumn(target, value)?.hidden !== false);
-  if (use.connection && unexposed && !site.base.hidden && target.fields.size > 0) {
+  const hasNodeId = [...target.fields.values()].some(({ kind, hidden }) => kind === 'nodeId' && !hidden);
+  if (use.connection && unexposed && !hasNodeId && !site.base.hidden && target.fields.size > 0) {
+    if ([...site.binding.failed].some((subject) => subject.startsWith(`${target.name}.`))) throw new Consequence();
     throw new Mismatch(
       `is a connection, whose cursors would reveal "${columnOf(unexposed).name}". ` +
         `Give ${target.name} a field for it, or a public unique key with @table(key:).`,
@@ -128,20 +122,23 @@ function listViews(site: Site, rows: RowSet, use: ListArguments): readonly ListV
 
 /** A field that gives a bound type's rows, and the fields that its `@list` generates. */
 export function bindRows(site: Site): readonly Field[] {
-  const target = requireTarget(site);
   const type = getNullableType(site.base.definition.type);
   const many = isListType(type);
   if (many && isListType(getNullableType(type.ofType)))
     throw new Mismatch('is a list of lists, which needs a resolver.');
   const use = directive<RelationArguments>(site, 'relation');
   const list = directive<ListArguments>(site, 'list');
-  if (list && !many) throw new Mismatch(`uses @list, so its type must be a list: [${target.name}!]!.`);
-  const relation = relationOf(site, target, many, use);
+  if (list && !many) throw new Mismatch(`uses @list, so its type must be a list: [${getNamedType(type).name}!]!.`);
+  const relation = relationOf(site, many, use);
+  const filtering = relation.call ? [] : ownArguments(site);
   const rows: RowSet = {
     relation,
     where: given(use?.where, list?.where),
     orderBy: list?.orderBy,
-    equalities: relation.call ? [] : equalitiesOf(site, target, many),
+    equalities: filtering.map((argument) => ({
+      name: argument.name,
+      field: argumentField(site, relation.target, argument, true),
+    })),
   };
   if (many) {
     return [
@@ -149,26 +146,42 @@ export function bindRows(site: Site): readonly Field[] {
       ...(list ? listViews(site, rows, list) : []),
     ];
   }
-  if (!relation.call) warnIfOptional(site, relation);
+  if (site.owner && !relation.call) warnOfCardinality(site, site.owner, rows);
   return [{ ...site.base, kind: 'one', rows, picks: false }];
 }
 
 export function bindChoice(site: Site, type: GraphQLAbstractType): ChoiceField {
   const owner = requireOwner(site, 'a relation');
   if (returnsList(site)) throw new Mismatch('is a list over several tables, which needs a resolver.');
+  if (directive(site, 'list')) throw new Mismatch('uses @list, but gives one row.');
+  if (site.base.definition.args.length > 0)
+    throw new Mismatch('has arguments, which a relation to several tables cannot take.');
   const use: RelationArguments = directive<RelationArguments>(site, 'relation') ?? {};
   const by = directive<DiscriminatorArguments>(site, 'discriminator');
   if (use.from && !by) throw new Mismatch('needs a @discriminator(column:) that says which table its key points at.');
-  const names = site.binding.schema.getPossibleTypes(type).map(({ name }) => name);
+  const members = site.binding.schema.getPossibleTypes(type);
   const discriminator = by && requireColumn(owner.table, by.column);
-  const labels = by && discriminator && discriminatorLabels(by, discriminator, names);
-  const choices = names.map((name) => {
-    const relation = bindRelation(site, owner, requireType(site.binding, name), false, use);
-    return { label: labels?.get(name) ?? name, rows: { relation, where: [], equalities: [] } };
+  const labels =
+    by &&
+    discriminator &&
+    discriminatorLabels(
+      by,
+      discriminator,
+      members.map(({ name }) => name),
+    );
+  const choices = members.map((member) => {
+    const relation = bindRelation(site, owner, requireTarget(site, member), false, use);
+    // Without a discriminator, a row's choice is the first whose key is set, and a key that points back always is.
+    if (!by && !relation.foreignKey) {
+      throw new Mismatch(
+        `needs a foreign key in "${owner.table.name}" for ${member.name}, or a @discriminator(column:).`,
+      );
+    }
+    return {
+      label: labels?.get(member.name) ?? member.name,
+      rows: { relation, where: given(use.where), equalities: [] },
+    };
   });
-  if (isNonNullType(site.base.definition.type) && by) {
-    const message = `${site.base.coordinate} is non-null, but no foreign key makes sure that the row exists. Drop the "!".`;
-    site.binding.problems.warn(site.base.definition.astNode, message);
-  }
+  if (by) warnIfNonNull(site, 'no foreign key makes sure that the row exists');
   return { ...site.base, kind: 'choice', discriminator, choices };
 }

@@ -3,18 +3,20 @@ import {
   type GraphQLNamedType,
   getNamedType,
   isAbstractType,
+  isInterfaceType,
   isIntrospectionType,
   isObjectType,
 } from 'graphql';
-import type { Table } from '../../db/catalog.js';
+import type { SqlFunction, Table } from '../../db/catalog.js';
 import { codecOf } from '../../db/codecs.js';
-import { inferLabel, inferTables, sameTable } from '../infer.js';
+import { inferLabel, inferTables, nearestTable, sameTable } from '../infer.js';
 import type { BoundType, ColumnValue, Field, Variant } from '../model.js';
 import { Mismatch } from '../problems.js';
 import { type DirectiveUse, hasDirective, readDirective } from '../source.js';
 import { didYouMean, quoted } from '../suggest.js';
-import { attempt, type Binding, guardsOf, requireColumn, requireColumns, requireTable } from './binding.js';
+import { attempt, type Binding, guardsOf, isRoot, requireColumn, requireColumns, requireTable } from './binding.js';
 import { type FunctionArguments, functionsNamed } from './function.js';
+import { checkPlacement } from './placement.js';
 
 interface TableArguments {
   name?: string;
@@ -34,42 +36,64 @@ function findTable(binding: Binding, type: GraphQLNamedType, use: TableArguments
   if (tables.length > 1) {
     throw new Mismatch(`matches the tables ${quoted(tables.map(({ name }) => name))}. Pick one with @table(name:).`);
   }
-  return tables[0] ?? (use && requireTable(binding, type.name.toLowerCase(), schemas));
+  return tables[0];
 }
 
-/** What the SQL functions in the SDL return, by the name of the type that stands for it. */
-function functionResults(binding: Binding): ReadonlyMap<string, Table> {
-  const results = new Map<string, Table>();
+function noTable(binding: Binding, type: GraphQLNamedType, use: TableArguments | undefined): never {
+  const near = nearestTable(binding.catalog, type.name);
+  const fix = near
+    ? `Did you mean @table(name: "${near.name}", schema: "${near.schema}")?`
+    : 'Name it with @table(name:).';
+  throw new Mismatch(`matches no table in ${use?.schema ?? binding.schemas.join(', ')}. ${fix}`);
+}
+
+function resultTable(binding: Binding, found: SqlFunction): Table | undefined {
+  const { schema, name, returnsTable, returnsColumns } = found;
+  if (returnsTable) return binding.catalog.tables.find((table) => sameTable(table, returnsTable));
+  return (
+    returnsColumns && {
+      schema,
+      name,
+      kind: 'view',
+      columns: returnsColumns,
+      primaryKey: [],
+      uniqueKeys: [],
+      foreignKeys: [],
+      indexes: [],
+      constraints: new Map(),
+      rowSecurity: false,
+      fromExtension: false,
+    }
+  );
+}
+
+/** What the SQL functions in the SDL return, by the type that stands for it: undefined where none gives rows. */
+function functionResults(binding: Binding): ReadonlyMap<string, Table | undefined> {
+  const results = new Map<string, Table | undefined>();
   for (const type of Object.values(binding.schema.getTypeMap())) {
-    for (const field of isObjectType(type) ? Object.values(type.getFields()) : []) {
+    for (const field of isObjectType(type) || isInterfaceType(type) ? Object.values(type.getFields()) : []) {
+      const { name } = getNamedType(field.type);
+      if (!hasDirective(field, 'function') || results.get(name)) continue;
       const use = attempt(binding, `${type.name}.${field.name}`, field.astNode, () =>
         readDirective<FunctionArguments>(binding.schema, field, 'function'),
       );
-      const [found] = use ? functionsNamed(binding, use, field.name) : [];
-      const returned = found?.returnsTable;
-      const table = returned && binding.catalog.tables.find((candidate) => sameTable(candidate, returned));
-      if (table) results.set(getNamedType(field.type).name, table);
-      if (!found?.returnsColumns || table) continue;
-      results.set(getNamedType(field.type).name, {
-        schema: found.schema,
-        name: found.name,
-        kind: 'view',
-        columns: found.returnsColumns,
-        primaryKey: [],
-        uniqueKeys: [],
-        foreignKeys: [],
-        indexes: [],
-        constraints: new Map(),
-        rowSecurity: false,
-        fromExtension: false,
-      });
+      const overloads = use ? functionsNamed(binding, use, field.name) : [];
+      results.set(name, overloads.map((found) => resultTable(binding, found)).find(Boolean));
     }
   }
   return results;
 }
 
 function keyOf(table: Table, declared: readonly string[] | undefined): readonly ColumnValue[] {
-  return requireColumns(table, declared ?? table.primaryKey);
+  if (declared?.length === 0) throw new Mismatch('has an empty @table(key:). Name its columns, or leave it out.');
+  const key = requireColumns(table, declared ?? table.primaryKey);
+  for (const value of key) requireComparable(value, 'a key');
+  return key;
+}
+
+function requireComparable({ type, source }: ColumnValue, role: string): void {
+  if (!type.comparable)
+    throw new Mismatch(`cannot use "${source.column.name}" as ${role}: ${type.name} has no equality.`);
 }
 
 function addType(
@@ -112,6 +136,7 @@ export function discriminatorLabels(
       use.node,
     );
   }
+  requireComparable(column, 'a discriminator');
   const { labels } = column.type;
   const entries = typeNames.map((name): [string, string] => {
     const given = values.get(name) ?? (labels && inferLabel(labels, name)) ?? name;
@@ -121,7 +146,10 @@ export function discriminatorLabels(
     try {
       return [name, codecOf(column.type).encode(given)];
     } catch {
-      throw new Mismatch(`has a value for ${name} that "${use.column}" cannot hold.`, use.node);
+      throw new Mismatch(
+        `needs one of its "values" for ${name} that "${use.column}" (${column.type.name}) can hold.`,
+        use.node,
+      );
     }
   });
   if (new Set(entries.map(([, label]) => label)).size < entries.length) {
@@ -130,57 +158,63 @@ export function discriminatorLabels(
   return new Map(entries);
 }
 
-function bindAbstractType(binding: Binding, type: GraphQLAbstractType): void {
+function bindAbstractType(binding: Binding, type: GraphQLAbstractType): BoundType {
   const tableUse = readDirective<TableArguments>(binding.schema, type, 'table');
   const use = readDirective<DiscriminatorArguments>(binding.schema, type, 'discriminator');
-  if (!use) {
-    if (tableUse) throw new Mismatch('needs a @discriminator(column:) that says which type each row has.');
-    return;
-  }
-  const members = binding.schema.getPossibleTypes(type);
-  const names = members.map(({ name }) => name);
-  for (const name of names) binding.failed.add(name);
-  const table = findTable(binding, type, tableUse ?? {}) as Table;
+  if (!use) throw new Mismatch('needs a @discriminator(column:) that says which type each row has.');
+  const members = binding.schema.getPossibleTypes(type).filter(isObjectType);
+  const table = findTable(binding, type, tableUse) ?? noTable(binding, type, tableUse);
   const column = requireColumn(table, use.column);
-  const labels = discriminatorLabels(use, column, names);
+  const labels = discriminatorLabels(
+    use,
+    column,
+    members.map(({ name }) => name),
+  );
   const key = keyOf(table, tableUse?.key);
+  for (const member of members) {
+    const known = binding.types.get(member.name)?.variant;
+    if (known && (known.column !== column || known.label !== labels.get(member.name))) {
+      throw new Mismatch(`binds ${member.name} differently from another interface or union.`);
+    }
+    if (isRoot(binding.schema, member)) throw new Mismatch(`cannot have ${member.name} among its types.`);
+  }
   const types = new Map<string, BoundType>();
   const abstract = addType(binding, type, { table, key, variants: { column, types } });
   for (const member of members) {
     const variant: Variant = { column, label: labels.get(member.name) as string };
-    const known = binding.types.get(member.name);
-    if (known && (known.variant?.column !== column || known.variant.label !== variant.label)) {
-      throw new Mismatch(`binds ${member.name} differently from another interface or union.`);
-    }
-    const bound = known ?? addType(binding, member, { table, key, variant });
+    const bound = binding.types.get(member.name) ?? addType(binding, member, { table, key, variant });
     (bound.abstractTypes as BoundType[]).push(abstract);
     types.set(variant.label, bound);
-    binding.failed.delete(member.name);
   }
   const untyped = column.type.labels?.filter((label) => !types.has(label)) ?? [];
   if (untyped.length > 0) {
     binding.problems.warn(use.node, `${type.name} has no type for ${quoted(untyped)}, so such rows are errors.`);
   }
+  return abstract;
 }
 
 /** Decides which types are tables. Their fields are bound afterwards, when every target is known. */
 export function bindTypes(binding: Binding): void {
-  const { schema } = binding;
-  const roots: unknown[] = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
+  const { schema, failed } = binding;
   const types = Object.values(schema.getTypeMap()).filter(
-    (type) => !isIntrospectionType(type) && !roots.includes(type),
+    (type) => !isIntrospectionType(type) && !isRoot(schema, type),
   );
   for (const type of types.filter(isAbstractType)) {
-    attempt(binding, type.name, type.astNode, () => bindAbstractType(binding, type));
+    if (!hasDirective(type, 'table') && !hasDirective(type, 'discriminator')) continue;
+    if (attempt(binding, type.name, type.astNode, () => bindAbstractType(binding, type))) continue;
+    for (const { name } of schema.getPossibleTypes(type)) failed.add(name);
   }
   const results = functionResults(binding);
   for (const type of types.filter(isObjectType)) {
-    if (binding.types.has(type.name) || binding.failed.has(type.name) || hasDirective(type, 'plain')) continue;
+    if (binding.types.has(type.name) || failed.has(type.name) || hasDirective(type, 'plain')) continue;
     attempt(binding, type.name, type.astNode, () => {
       const use = readDirective<TableArguments>(schema, type, 'table');
-      const result = use?.name === undefined ? results.get(type.name) : undefined;
-      const table = result ?? findTable(binding, type, use);
+      const table = findTable(binding, type, use) ?? results.get(type.name);
       if (table) addType(binding, type, { table, key: keyOf(table, use?.key) });
+      // The field that names the function says what is wrong with it.
+      else if (results.has(type.name)) failed.add(type.name);
+      else if (use) noTable(binding, type, use);
     });
   }
+  checkPlacement(binding);
 }

@@ -1,11 +1,11 @@
-import { isNonNullType } from 'graphql';
+import type { PgType } from '../../db/catalog.js';
 import { inferColumn } from '../infer.js';
 import type { BoundType, ColumnValue, Value, ValueField, ValueSource } from '../model.js';
 import { fieldName } from '../names.js';
 import { Mismatch } from '../problems.js';
 import { didYouMean } from '../suggest.js';
 import { columnOf, expressionValue } from '../values.js';
-import { directive, requireColumn, requireOwner, type Site } from './binding.js';
+import { directive, requireColumn, requireOwner, type Site, sharedField, warnIfNonNull } from './binding.js';
 import { leafCodec, pgTypeFor } from './leaf.js';
 
 function inferredColumn(owner: BoundType, name: string): ColumnValue {
@@ -17,18 +17,19 @@ function inferredColumn(owner: BoundType, name: string): ColumnValue {
   throw new Mismatch(`has no column "${snakeCase}" in "${owner.table.name}".${hint}`);
 }
 
-function expression(site: Site, owner: BoundType, source: ValueSource): Value {
+/** A value that PostgreSQL computes from the row. It is cast to the field's type unless it has one of its own. */
+export function expression(site: Site, owner: BoundType, source: ValueSource, own?: PgType): Value {
   // What an interface declares holds for all its rows, and its types share one value for it.
-  for (const parent of site.parent.getInterfaces()) {
-    const shared = site.binding.types.get(parent.name)?.fields.get(site.base.name);
-    if (shared?.kind === 'value' && shared.definition === site.directed) return shared.value;
-  }
-  const type = pgTypeFor(site.base.definition.type);
+  const shared = sharedField(site);
+  if (shared?.kind === 'value') return shared.value;
+  const type = own ?? pgTypeFor(site.base.definition.type);
   return expressionValue(owner.table, { type, nullable: true, source, onlyFor: owner.variant });
 }
 
 export function valueField(site: Site, value: Value, what: string): ValueField {
-  if (site.base.definition.args.length > 0) throw new Mismatch(`has arguments, which ${what} cannot take.`);
+  if (site.base.definition.args.length > 0) {
+    throw new Mismatch(`has arguments, which ${what} cannot take. Remove them, or write a resolver.`);
+  }
   const codec = leafCodec(site.binding.schema, site.base.definition.type, value.type, what);
   return { ...site.base, kind: 'value', value, codec };
 }
@@ -51,13 +52,14 @@ export function bindColumn(site: Site): ValueField {
     if (column.type.kind !== 'json') throw new Mismatch(`has a path, but "${column.name}" is not json or jsonb.`);
     return valueField(site, expression(site, owner, { kind: 'path', column, path: use.path }), 'its JSON value');
   }
-  // PostgreSQL calls every column of a view nullable, so there it says nothing.
-  if (isNonNullType(site.base.definition.type) && column.nullable && !owner.table.kind.endsWith('view')) {
-    site.binding.problems.warn(
-      site.base.definition.astNode,
-      `${site.base.coordinate} is non-null, but "${owner.table.name}"."${column.name}" can be null. ` +
-        'Drop the "!", or make the column NOT NULL.',
+  const field = valueField(site, value, `"${column.name}"`);
+  // Every column of a view is nullable to PostgreSQL, and one that only some of a table's types fill has to be.
+  if (column.nullable && !owner.table.kind.endsWith('view') && !owner.variant) {
+    warnIfNonNull(
+      site,
+      `"${owner.table.name}"."${column.name}" can be null`,
+      'Drop the "!", or make the column NOT NULL.',
     );
   }
-  return valueField(site, value, `"${column.name}"`);
+  return field;
 }
