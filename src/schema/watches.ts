@@ -158,6 +158,14 @@ function withCascades(catalog: Catalog, watch: Draft): readonly Draft[] {
   return watches;
 }
 
+/** Whether no step follows a foreign key, so that the path ends at the root's children. */
+function leadsDown(root: BoundType, { steps }: Found): boolean {
+  return steps.every(({ table, from }, index) => {
+    const { foreignKeys } = steps[index - 1]?.table ?? root.table;
+    return !foreignKeys.some((key) => sameTable(key.target, table) && sameColumns(key.columns, columnNames(from)));
+  });
+}
+
 function watchesOf(model: Model, catalog: Catalog, needs: Needs, root: BoundType): readonly Watch[] {
   const { rules } = model.writable.get(root) as Writable;
   const drafts = (paths: readonly Found[], watched: readonly DeclaredRule[], owned: boolean): readonly Draft[] =>
@@ -169,7 +177,9 @@ function watchesOf(model: Model, catalog: Catalog, needs: Needs, root: BoundType
   const ownedRoutes = new Set(owned.map(({ steps }) => routeOf(root, steps)));
   const read = rules.flatMap((rule) => {
     const selectionSet = needs.of(root.name, rule.node);
-    return selectionSet ? drafts(readPaths(model, needs, root, selectionSet), [rule], false) : [];
+    const paths = selectionSet ? readPaths(model, needs, root, selectionSet) : [];
+    // Otherwise "no change while the customer is blocked" would keep the customer from ever being unblocked.
+    return drafts(rule.before ? paths.filter((path) => leadsDown(root, path)) : paths, [rule], false);
   });
   return [...drafts(owned, rules, true), ...read].map((draft) => ({
     ...draft,

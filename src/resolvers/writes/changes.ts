@@ -1,7 +1,8 @@
 import type { Text } from '../../db/database.js';
 import { checkGuards } from '../../loaders/access.js';
 import { badInput, encodeAt, listOf } from '../../loaders/filter.js';
-import type { BoundType, ColumnField, ColumnValue, FieldBase, NestedField, Writable } from '../../schema/model.js';
+import type { BoundType, ColumnField, ColumnValue, Guard, NestedField, Writable } from '../../schema/model.js';
+import { searchGuards } from '../../schema/searchable.js';
 import { didYouMean } from '../../schema/suggest.js';
 import { nestedKey, nestedMembers, patchName } from '../../schema/write-names.js';
 import type { Values } from '../config.js';
@@ -47,15 +48,8 @@ function valuesOf(input: unknown, at: string): Values {
   return input as Values;
 }
 
-/** Through an interface, a field is as closed as it is on any of the interface's types. */
-export function checkField({ operation, trusted }: Author, type: BoundType, field: FieldBase): void {
-  if (trusted) return;
-  checkGuards(field.guards, operation.caller);
-  for (const variant of type.variants?.types.values() ?? []) {
-    const own =
-      variant.fields.get(field.name) ?? operation.runtime.model.writable.get(variant)?.columns.get(field.name);
-    checkGuards(own?.guards.filter(({ subject }) => subject === own.coordinate) ?? [], operation.caller);
-  }
+export function checkAccess({ operation, trusted }: Author, guards: readonly Guard[]): void {
+  if (!trusted) checkGuards(guards, operation.caller);
 }
 
 async function readNested(author: Author, field: NestedField, input: unknown, action: Action): Promise<NestedChange> {
@@ -66,7 +60,7 @@ async function readNested(author: Author, field: NestedField, input: unknown, ac
   const allowed = nestedMembers(field, action);
   const extra = Object.keys(given).find((name) => given[name] !== undefined && !allowed.includes(name));
   if (extra) throw badInput(`${field.coordinate} takes ${allowed.join(', ')} here, and not "${extra}".`);
-  for (const link of author.trusted ? [] : (junction?.types ?? [])) checkGuards(link.guards, author.operation.caller);
+  for (const link of junction?.types ?? []) checkAccess(author, link.guards);
 
   const items = (name: string): readonly unknown[] =>
     given[name] === undefined || given[name] === null || given[name] === false ? [] : listOf(given[name]);
@@ -75,7 +69,7 @@ async function readNested(author: Author, field: NestedField, input: unknown, ac
     const key = isSingle ? {} : valuesOf(item, field.coordinate);
     const missing = keyFields?.find(({ name }) => key[name] === undefined);
     if (missing) throw badInput(`${field.coordinate} needs "${missing.name}" to say which ${target.name} is meant.`);
-    for (const part of keyFields ?? []) checkField(author, target, part);
+    for (const part of keyFields ?? []) checkAccess(author, searchGuards(target, part));
     return {
       parts: keyFields?.map((part) => encodeField(part, key[part.name])) ?? [],
       version: (version && encodeField(version, key[version.name])) ?? undefined,
@@ -128,7 +122,7 @@ export async function readChange(author: Author, type: BoundType, input: unknown
     const child = writable.nested.get(name);
     const field = child ?? writable.columns.get(name);
     if (value === undefined || (name === '_' && !field)) continue;
-    if (field) checkField(author, type, field);
+    if (field) checkAccess(author, field.guards);
     if (!child) own[name] = value;
     else if (value !== null) children.push([child, value]);
   }

@@ -32,9 +32,7 @@ export class Reach {
 
   /** The type's to-one relations whose targets are scoped, less the one to the parent that a write came through. */
   references(type: BoundType, via: Step | undefined): readonly Relation[] {
-    const variants = [...(type.variants?.types.values() ?? [])];
-    const relations = [type, ...variants]
-      .flatMap(({ fields }) => [...fields.values()])
+    const relations = [...type.fields.values()]
       .flatMap((field) => (field.kind === 'one' && !field.picks ? field.rows.relation : []))
       .filter(({ call, junction, foreignKey, from, to, target }) => {
         const pointsAway = !call && !junction && (foreignKey || !from.every((value) => type.key.includes(value)));

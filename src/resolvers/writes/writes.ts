@@ -1,17 +1,17 @@
-import { checkGuards } from '../../loaders/access.js';
 import type { Row, RowKey } from '../../loaders/row.js';
 import type { BoundType, ColumnValue, Value, Writable } from '../../schema/model.js';
+import { searchGuards } from '../../schema/searchable.js';
 import { fieldOfColumn } from '../../schema/values.js';
 import type { Change } from '../config.js';
 import { asError } from '../field-resolver.js';
 import type { Operation } from '../operation.js';
-import { checkField, encodeField, type RowChange, readChange } from './changes.js';
+import { checkAccess, encodeField, type RowChange, readChange } from './changes.js';
 import { Reach } from './reach.js';
 import { Roots } from './roots.js';
 import { RowWriter } from './row-writer.js';
 import { checkRules, type RuleCheck } from './rules.js';
 import { Statements } from './statements.js';
-import type { Targets } from './targets.js';
+import { allFound, matchedBy, type Targets } from './targets.js';
 
 export interface WriteRequest {
   readonly type: BoundType;
@@ -48,22 +48,40 @@ export class Writes {
     return written;
   }
 
-  async #prepare(request: WriteRequest): Promise<readonly Row[]> {
+  async #prepare(given: WriteRequest): Promise<readonly Row[]> {
     const { operation } = this;
-    const { type, action, trusted } = request;
+    const { type, action, row } = given;
     operation.checkOpen();
     if (operation.mode !== 'write') throw new Error(`${type.name} cannot be written in a query. Only mutations write.`);
-    const author = { operation, trusted };
-    if (!trusted) checkGuards(type.guards, operation.caller);
-    for (const field of request.row?.by.flatMap((value) => fieldOfColumn(type, value) ?? []) ?? [])
-      checkField(author, type, field);
+    const author = { operation, trusted: given.trusted };
+    const keyFields = row?.by.flatMap((value) => fieldOfColumn(type, value) ?? []) ?? [];
+    checkAccess(author, [...type.guards, ...keyFields.flatMap((field) => searchGuards(type, field))]);
+    const request = type.variants && action === 'update' ? { ...given, type: await this.#variantOf(given) } : given;
     // Hooks run ahead of the queue, so a hook may make a write of its own.
     const changes = await Promise.all(
-      request.values.map((input) => readChange(author, type, input, action === 'create' ? action : 'update')),
+      request.values.map((input) => readChange(author, request.type, input, action === 'create' ? action : 'update')),
     );
     const applied = this.#queue.then(() => this.#apply(request, changes));
     this.#queue = applied.catch(this.#doom);
     return applied;
+  }
+
+  #statements({ unscoped, path }: WriteRequest): Statements {
+    const { operation } = this;
+    return new Statements(operation, (unscoped ? operation.unscoped : operation.loaders).access, path);
+  }
+
+  /** A row that is named by its interface is updated as its own type, whose hooks and `@auth` then hold. */
+  async #variantOf(request: WriteRequest): Promise<BoundType> {
+    const { type } = request;
+    const targets = this.#targets(request);
+    await this.#queue;
+    const wanted = type.variants ? [type.variants.column] : [];
+    const [row] = allFound(
+      targets,
+      await this.#statements(request).find(type, targets.by, matchedBy(targets).keys, wanted),
+    );
+    return this.operation.runtime.model.types.get(row?.[0] ?? '') ?? type;
   }
 
   async #apply(request: WriteRequest, changes: readonly RowChange[]): Promise<readonly Row[]> {
@@ -72,8 +90,7 @@ export class Writes {
     const { type, action, wanted } = request;
     const given = request.values.flatMap((input) => Object.entries(input as object));
     const fields = [...new Set(given.filter(([, value]) => value !== undefined).map(([name]) => name))];
-    const { access } = request.unscoped ? operation.unscoped : operation.loaders;
-    const statements = new Statements(operation, access, request.path);
+    const statements = this.#statements(request);
     const roots = new Roots(statements, { type: type.name, action, fields, caller: operation.caller });
     const reach = new Reach(statements);
     const writer = new RowWriter(statements, roots, reach);

@@ -67,6 +67,24 @@ test('a `before` rule does not judge the outcome, even under a new key, nor a ne
   expect(await versions()).toEqual([1, 1, 1, 2]);
 });
 
+test('a `before` rule lets the row that it points at change, so that a block can be lifted', async () => {
+  const { run } = await app.withSchema(
+    `type Line @rule(name: "priced", needs: "product { price } remarks { id }", before: true) {
+      id: Int! batchId: Int product: Product! remarks: [Remark!]!
+    }
+    type Product { id: Int! price: Int! }
+    type Remark { id: Int! lineId: Int! }
+    type Query { lines: [Line!]! }
+    type Mutation { updateLine(id: Int!): Line @update  updateProduct(id: Int!): Product @update  createRemark: Remark @create }`,
+    { rules: { Line: { priced: ({ product }) => (product.price > 1 ? undefined : 'Blocked.') } } },
+  );
+  const [line, remark] = ['updateLine(id: 1, patch: {batchId: 2})', 'createRemark(input: {lineId: 1})'];
+  const outcomes = [];
+  for (const field of [line, remark, 'updateProduct(id: 1, patch: {price: 2})', line, remark])
+    outcomes.push(outcome(await run(`mutation { ${field} { id } }`)));
+  expect(outcomes).toEqual(['RULE_VIOLATION', 'RULE_VIOLATION', 'ok', 'ok', 'ok']);
+});
+
 test('a column that no rule reads is changed without a lock or a check', async () => {
   expect(steps(await change('updateProduct(id: 1, patch: {name: "x"})'))).toEqual([
     'update products',

@@ -242,6 +242,16 @@ describe('kinds of table', () => {
     expect(errors[0].extensions.fields).toEqual(['Event.id', 'Event.year']);
   });
 
+  test("an update by the interface runs the hooks and the @auth of the row's own type", async () => {
+    await app.query(`insert into products (kind) values ('book'), ('film')`);
+    const closed = sdl.replace('title: String minutes', 'title: String @auth minutes');
+    const { run } = await app.withSchema(closed, { hooks: { Book: { beforeWrite: () => ({ pages: 1 }) } } });
+    const update = async (id: number) =>
+      outcome(await run(`mutation { updateProduct(id: ${id}, patch: {title: "t"}) { id } }`));
+    expect([await update(1), await update(2), await update(3)]).toEqual(['ok', 'UNAUTHENTICATED', 'NOT_FOUND']);
+    expect(await app.query('select title, pages from products where id = 1')).toEqual([{ title: null, pages: 1 }]);
+  });
+
   test("a variant sets its discriminator and cannot touch another variant's row", async () => {
     expect(await data('{ createBook(input: {pages: 9}) { kind } }')).toEqual({ kind: 'book' });
     expect(outcome(await app.run('mutation { updateFilm(id: 1, patch: {minutes: 1}) { id } }'))).toBe('NOT_FOUND');
