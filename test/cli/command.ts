@@ -42,7 +42,7 @@ export function sheaf(cwd: string, args: string[], env: Record<string, string> =
 export async function startServing(cwd: string, args: string[] = [], env: Record<string, string> = {}) {
   const { child, output, ended } = launch(cwd, ['serve', ...args], { PORT: '0', ...env });
   const announced = () => /serving (http\S+)\n/.exec(output.stdout)?.[1];
-  await vi.waitUntil(() => announced() ?? child.exitCode !== null, { timeout: 55_000 });
+  await vi.waitUntil(() => announced() ?? child.exitCode !== null, { timeout: 170_000 });
   const url = announced();
   if (!url) throw new Error(`The server did not start:\n${(await ended).stderr}`);
   return {

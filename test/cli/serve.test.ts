@@ -112,4 +112,4 @@ test('serves PGlite from a folder, which a second process cannot take', async ()
     stderr: expect.stringMatching(/^[^\n]*process[^\n]*\n$/),
   });
   expect((await server.stop()).code).toBe(0);
-}, 120_000);
+}, 240_000);

@@ -40,6 +40,9 @@ test.each([
   await once(server, 'listening');
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   for (const path of ['/graphql', '/api', '/api/graphql']) expect((await post(origin + path, one)).data).toEqual(ann);
+  const page = await fetch(`${origin}/api`, { headers: { accept: 'text/html' } });
+  expect(await page.text()).toContain('<base href="/api/playground/">');
+  expect((await fetch(`${origin}/api/playground/icon.svg`)).status).toBe(200);
   expect(await (await fetch(origin)).text()).toBe('home');
 });
 

@@ -177,6 +177,7 @@ describe('debugging aids', () => {
       const settings = JSON.parse(/id="sheaf-settings">(.*?)<\/script>/.exec(page)?.[1] ?? '');
       expect(settings).toEqual({ endpoint: '/graphql', tabs: [{ query: '# </script> $&\n{ __typename }' }] });
     }
+    expect((await server.get('/graphql/playground/main.js')).headers.get('content-type')).toContain('javascript');
     expect((await server.get('/graphql/playground/..%2Findex.js')).status).toBe(404);
   });
 

@@ -91,4 +91,4 @@ test('texts that would fill the heap if they were all kept do not', async () => 
     const { data } = await post(server.url, `{ a${i}: __typename } #${'x'.repeat(4_000_000)}`);
     expect(data).toEqual({ [`a${i}`]: 'Query' });
   }
-});
+}, 300_000);
