@@ -29,76 +29,74 @@ export type Hook<Given, Stored> = (values: Given, context: Context, action: 'cre
 /** The config's `resolvers`. */
 export type Resolvers = {
   Book?: {
-    boughtWith?: Resolver<Parents['Book']['boughtWith'], Args['Book']['boughtWith'], Results['Product'] | null | undefined> | undefined;
+    boughtWith?: Resolver<Parents['Book']['boughtWith'], Args['Book']['boughtWith'], Results['Product'] | null | undefined>;
   } | undefined;
   Customer?: {
-    displayName?: Resolver<Parents['Customer']['displayName'], Args['Customer']['displayName'], string> | undefined;
+    displayName?: Resolver<Parents['Customer']['displayName'], Args['Customer']['displayName'], string>;
   } | undefined;
   Gadget?: {
-    boughtWith?: Resolver<Parents['Gadget']['boughtWith'], Args['Gadget']['boughtWith'], Results['Product'] | null | undefined> | undefined;
+    boughtWith?: Resolver<Parents['Gadget']['boughtWith'], Args['Gadget']['boughtWith'], Results['Product'] | null | undefined>;
   } | undefined;
   Garment?: {
-    boughtWith?: Resolver<Parents['Garment']['boughtWith'], Args['Garment']['boughtWith'], Results['Product'] | null | undefined> | undefined;
+    boughtWith?: Resolver<Parents['Garment']['boughtWith'], Args['Garment']['boughtWith'], Results['Product'] | null | undefined>;
   } | undefined;
   Mutation?: {
-    addOrderLine?: Resolver<Parents['Mutation']['addOrderLine'], Args['Mutation']['addOrderLine'], Results['Order']> | undefined;
-    removeOrderLine?: Resolver<Parents['Mutation']['removeOrderLine'], Args['Mutation']['removeOrderLine'], Results['Order']> | undefined;
-    placeOrder?: Resolver<Parents['Mutation']['placeOrder'], Args['Mutation']['placeOrder'], Results['Order']> | undefined;
-    login?: Resolver<Parents['Mutation']['login'], Args['Mutation']['login'], Results['Session']> | undefined;
+    addOrderLine?: Resolver<Parents['Mutation']['addOrderLine'], Args['Mutation']['addOrderLine'], Results['Order']>;
+    removeOrderLine?: Resolver<Parents['Mutation']['removeOrderLine'], Args['Mutation']['removeOrderLine'], Results['Order']>;
+    placeOrder?: Resolver<Parents['Mutation']['placeOrder'], Args['Mutation']['placeOrder'], Results['Order']>;
+    login?: Resolver<Parents['Mutation']['login'], Args['Mutation']['login'], Results['Session']>;
   } | undefined;
   NoteSubject?: {
-    __resolveType?: TypeResolver<Results['NoteSubject'], 'Order' | 'Customer'> | undefined;
+    __resolveType?: TypeResolver<Results['NoteSubject'], 'Order' | 'Customer'>;
   } | undefined;
   Order?: {
-    canBeExtended?: Resolver<Parents['Order']['canBeExtended'], Args['Order']['canBeExtended'], boolean> | undefined;
-    total?: Resolver<Parents['Order']['total'], Args['Order']['total'], string | number | bigint> | undefined;
+    canBeExtended?: Resolver<Parents['Order']['canBeExtended'], Args['Order']['canBeExtended'], boolean>;
+    total?: Resolver<Parents['Order']['total'], Args['Order']['total'], string | number | bigint>;
   } | undefined;
   Product?: {
-    boughtWith?: Resolver<Parents['Product']['boughtWith'], Args['Product']['boughtWith'], Results['Product'] | null | undefined> | undefined;
+    boughtWith?: Resolver<Parents['Product']['boughtWith'], Args['Product']['boughtWith'], Results['Product'] | null | undefined>;
   } | undefined;
   Query?: {
-    overdueTotal?: Resolver<Parents['Query']['overdueTotal'], Args['Query']['overdueTotal'], string | number | bigint> | undefined;
-    me?: Resolver<Parents['Query']['me'], Args['Query']['me'], Results['Customer'] | null | undefined> | undefined;
+    overdueTotal?: Resolver<Parents['Query']['overdueTotal'], Args['Query']['overdueTotal'], string | number | bigint>;
+    me?: Resolver<Parents['Query']['me'], Args['Query']['me'], Results['Customer'] | null | undefined>;
   } | undefined;
   Session?: {
-    token?: Resolver<Parents['Session']['token'], Args['Session']['token'], string> | undefined;
-    customer?: Resolver<Parents['Session']['customer'], Args['Session']['customer'], Results['Customer']> | undefined;
+    token?: Resolver<Parents['Session']['token'], Args['Session']['token'], string>;
+    customer?: Resolver<Parents['Session']['customer'], Args['Session']['customer'], Results['Customer']>;
   } | undefined;
 };
 
 /** The config's `rules`. */
 export type Rules = {
   Customer?: {
-    fewContacts?: Rule<RuleRows['Customer']['fewContacts']> | undefined;
-    personOrStore?: Rule<RuleRows['Customer']['personOrStore']> | undefined;
+    fewContacts?: Rule<RuleRows['Customer']['fewContacts']>;
+    personOrStore?: Rule<RuleRows['Customer']['personOrStore']>;
   } | undefined;
   Order?: {
-    isOpen?: Rule<RuleRows['Order']['isOpen']> | undefined;
-    fewLines?: Rule<RuleRows['Order']['fewLines']> | undefined;
-    placedWithLines?: Rule<RuleRows['Order']['placedWithLines']> | undefined;
+    isOpen?: Rule<RuleRows['Order']['isOpen']>;
+    fewLines?: Rule<RuleRows['Order']['fewLines']>;
+    placedWithLines?: Rule<RuleRows['Order']['placedWithLines']>;
   } | undefined;
 };
 
 /** The config's `hooks`. */
 export type Hooks = {
-  Book?: { beforeWrite?: Hook<Offers['Book'], Writes['Book']> | undefined } | undefined;
-  Category?: { beforeWrite?: Hook<Offers['Category'], Writes['Category']> | undefined } | undefined;
-  Contact?: { beforeWrite?: Hook<Offers['Contact'], Writes['Contact']> | undefined } | undefined;
-  CreditNote?: { beforeWrite?: Hook<Offers['CreditNote'], Writes['CreditNote']> | undefined } | undefined;
-  Customer?: { beforeWrite?: Hook<Offers['Customer'], Writes['Customer']> | undefined } | undefined;
-  Discount?: { beforeWrite?: Hook<Offers['Discount'], Writes['Discount']> | undefined } | undefined;
-  Gadget?: { beforeWrite?: Hook<Offers['Gadget'], Writes['Gadget']> | undefined } | undefined;
-  Garment?: { beforeWrite?: Hook<Offers['Garment'], Writes['Garment']> | undefined } | undefined;
-  Invoice?: { beforeWrite?: Hook<Offers['Invoice'], Writes['Invoice']> | undefined } | undefined;
-  Note?: { beforeWrite?: Hook<Offers['Note'], Writes['Note']> | undefined } | undefined;
-  Order?: { beforeWrite?: Hook<Offers['Order'], Writes['Order']> | undefined } | undefined;
-  OrderLine?: { beforeWrite?: Hook<Offers['OrderLine'], Writes['OrderLine']> | undefined } | undefined;
-  Person?: { beforeWrite?: Hook<Offers['Person'], Writes['Person']> | undefined } | undefined;
-  Product?: { beforeWrite?: Hook<Offers['Product'], Writes['Product']> | undefined } | undefined;
-  ProductSales?: {
-    beforeWrite?: Hook<Offers['ProductSales'], Writes['ProductSales']> | undefined;
-  } | undefined;
-  Store?: { beforeWrite?: Hook<Offers['Store'], Writes['Store']> | undefined } | undefined;
+  Book?: { beforeWrite?: Hook<Offers['Book'], Writes['Book']> } | undefined;
+  Category?: { beforeWrite?: Hook<Offers['Category'], Writes['Category']> } | undefined;
+  Contact?: { beforeWrite?: Hook<Offers['Contact'], Writes['Contact']> } | undefined;
+  CreditNote?: { beforeWrite?: Hook<Offers['CreditNote'], Writes['CreditNote']> } | undefined;
+  Customer?: { beforeWrite?: Hook<Offers['Customer'], Writes['Customer']> } | undefined;
+  Discount?: { beforeWrite?: Hook<Offers['Discount'], Writes['Discount']> } | undefined;
+  Gadget?: { beforeWrite?: Hook<Offers['Gadget'], Writes['Gadget']> } | undefined;
+  Garment?: { beforeWrite?: Hook<Offers['Garment'], Writes['Garment']> } | undefined;
+  Invoice?: { beforeWrite?: Hook<Offers['Invoice'], Writes['Invoice']> } | undefined;
+  Note?: { beforeWrite?: Hook<Offers['Note'], Writes['Note']> } | undefined;
+  Order?: { beforeWrite?: Hook<Offers['Order'], Writes['Order']> } | undefined;
+  OrderLine?: { beforeWrite?: Hook<Offers['OrderLine'], Writes['OrderLine']> } | undefined;
+  Person?: { beforeWrite?: Hook<Offers['Person'], Writes['Person']> } | undefined;
+  Product?: { beforeWrite?: Hook<Offers['Product'], Writes['Product']> } | undefined;
+  ProductSales?: { beforeWrite?: Hook<Offers['ProductSales'], Writes['ProductSales']> } | undefined;
+  Store?: { beforeWrite?: Hook<Offers['Store'], Writes['Store']> } | undefined;
 };
 
 /** What each resolver gets as its parent. */
