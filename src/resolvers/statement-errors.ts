@@ -30,8 +30,9 @@ function failedColumns({ name, constraints }: Table, report: PostgresReport): re
 
 function constraintFields(model: Model, report: PostgresReport, written: BoundType | undefined): readonly string[] {
   const isReported = ({ table }: BoundType): boolean => table.name === report.table && table.schema === report.schema;
-  // PostgreSQL reports the partition or the view's table, and not what was written to.
-  const isWritten = written && (isReported(written) || ['partitioned', 'view'].includes(written.table.kind));
+  // PostgreSQL reports the partition or the view's table, and not what was written to. For a domain it reports none.
+  const isIndirect = report.table === undefined || ['partitioned', 'view'].includes(written?.table.kind ?? '');
+  const isWritten = written && (isIndirect || isReported(written));
   for (const type of [...(isWritten ? [written] : []), ...[...model.types.values()].filter(isReported)]) {
     const fields = fieldsOf(model, type, failedColumns(type.table, report));
     if (fields.length > 0) return fields;
