@@ -45,8 +45,8 @@ function admitDocument(
       ? trusted(payload.extensions?.documentId ?? persisted?.sha256Hash, payload.query || undefined)
       : payload.query;
     checkDocument(text, engine.limits);
-    if (payload.variables) checkVariables(payload.variables, engine.limits);
     document = parse(text);
+    checkVariables(engine, { document, operationName: payload.operationName, variables: payload.variables });
   } catch (error) {
     if (!(error instanceof GraphQLError)) throw error;
     return [withCode(error, 'GRAPHQL_PARSE_FAILED')];
