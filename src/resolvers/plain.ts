@@ -1,5 +1,6 @@
-import type { GraphQLObjectType, GraphQLSchema } from 'graphql';
+import { type GraphQLObjectType, type GraphQLSchema, isScalarType, isSpecifiedScalarType } from 'graphql';
 import type { Origin } from '../loaders/batch-loader.js';
+import { scalars } from '../schema/scalars.js';
 import { andThen, asError, type MaybePromise, resolveField, type Walk } from './field-resolver.js';
 import { type PlannedField, resolveInfo, type Selection } from './plan.js';
 import { concreteType, itemsOf, type NamedShape, namedShape, type Shape } from './shape.js';
@@ -32,13 +33,34 @@ function inStep(values: Results, { operation }: Walk): Results {
   return Promise.resolve(values).then((resolved) => new Promise((resume) => process.nextTick(resume, resolved)));
 }
 
+/** A resolver may give a number for a Decimal, but its readers are promised a string. Custom scalars stay as they are. */
+function serialized(shape: Shape, values: readonly unknown[]): readonly unknown[] {
+  const leaf = namedShape(shape);
+  if (leaf.kind !== 'leaf') return values;
+  const { type } = leaf;
+  if (isScalarType(type) && !isSpecifiedScalarType(type) && !scalars.has(type.name)) return values;
+  const { items, replace } = itemsOf(shape, values);
+  return replace(
+    items.map((item) => {
+      try {
+        return type.serialize(item);
+      } catch (error) {
+        return asError(error);
+      }
+    }),
+  );
+}
+
 function readField(field: PlannedField, parents: readonly unknown[], walk: Walk, origin: Origin): Results {
   const path = `${origin.path}.${field.key}`;
   const infoOf = (): ReturnType<typeof resolveInfo> =>
     resolveInfo(field, { prev: undefined, key: field.key, typename: field.parentType.name }, walk.variables);
   const values = resolveField(parents, { field, walk, path, parents: origin.parents, infoOf });
   const { selection, shape } = field;
-  if (!selection) return values;
+  if (!selection) {
+    const bound = walk.operation.runtime.model.fields.get(field.parentType.name)?.get(field.definition.name);
+    return bound?.kind === 'computed' ? andThen(values, (resolved) => serialized(shape, resolved)) : values;
+  }
   return andThen(inStep(values, walk), (resolved) => {
     const { items, replace } = itemsOf(shape, resolved);
     return andThen(

@@ -111,6 +111,15 @@ describe.each(executors)('%s', (executor) => {
       expect(result.count).toBe(2);
     });
 
+    test('gets other computed fields in the form that clients do', async () => {
+      const result = await ask(
+        'cost: Decimal at: [DateTime] x: JSON @needs(fields: "cost at")',
+        { Order: { cost: () => 3, at: () => [new Date(0)], x: ({ cost, at }) => [typeof cost, typeof at[0]] } },
+        '{ order(id: 1) { x } }',
+      );
+      expect(result.data.order.x).toEqual(['string', 'string']);
+    });
+
     test('passes arguments on as variables, given, left out or by default', async () => {
       const result = await ask(
         'x(min: Int, n: Int = 1): Int @needs(fields: "lines(where: {quantity: {gte: $min}}, first: $n) { quantity }")',

@@ -107,7 +107,7 @@ test('the schema as written serves every field', async () => {
 
 /** What only the rows can show: they break a promise that the mutated schema makes. */
 const faultsOfData =
-  /Cannot return null|is non-null, but has no value|none of its types claims|is one row, but|needs a signed-in|is no value of|cannot represent|Expected Iterable|invalid input syntax|does not say its type|gave a row of/;
+  /Cannot return null|is non-null, but has no value|none of its types claims|is one row, but|needs a signed-in|is no value of|cannot represent|Expected Iterable|invalid input syntax|cannot extract elements|does not say its type|gave a row of/;
 
 test('a mutated schema is refused with a SchemaError, or serves', { timeout: 300_000 }, async () => {
   const index = fc.noBias(fc.nat(9999));
