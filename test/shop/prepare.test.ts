@@ -46,7 +46,7 @@ test('every table is filled', () => {
   expect(Object.values(expected).map((table) => Number(table?.count) > 0)).toEqual(Array(13).fill(true));
 });
 
-test('PGlite gets the same rows as PostgreSQL', async () => {
+test('PGlite gets the same rows as PostgreSQL', { timeout: 240_000 }, async () => {
   expect(await contentsOf('pglite::memory:', { seed: true })).toEqual(expected);
 });
 

@@ -12,19 +12,22 @@ export interface PrepareOptions {
 
 const migrations = { '001-tables': tables, '002-notify-changes': notifyChanges };
 
+export async function migrateShop(database: Database): Promise<void> {
+  const provider = { getMigrations: async () => migrations };
+  const migrator = new Migrator({ db: kyselyFor(database), provider, migrationTableSchema: 'shop' });
+  const { error } = await migrator.migrateToLatest();
+  if (error) throw error;
+}
+
 /** Migrates the schema `shop`, and fills it if it is empty. Each step is one transaction, under a lock. */
 export async function prepareShop(database: Database, options: PrepareOptions = {}): Promise<void> {
   const { scale = 1, onProgress = () => {} } = options;
   if (!(scale > 0 && scale <= 10_000)) {
     throw new SetupError("The shop's scale (SHOP_SCALE) must be a number above 0 and at most 10000.");
   }
-  const db = kyselyFor<unknown>(database);
   onProgress('Migrating the shop');
-  const provider = { getMigrations: async () => migrations };
-  const { error } = await new Migrator({ db, provider, migrationTableSchema: 'shop' }).migrateToLatest();
-  if (error) throw error;
-
-  await db
+  await migrateShop(database);
+  await kyselyFor<unknown>(database)
     .transaction()
     // A process that waited for the lock must then see what its holder committed.
     .setIsolationLevel('read committed')
