@@ -2,7 +2,7 @@
 schema:
   - examples/shop/sheaf.config.ts:
       loader: sheafql/codegen
-      migrate: examples/shop/database/prepare.ts#prepareShop
+      migrate: examples/shop/database/prepare.ts#migrateShop
 importExtension: .js
 generates:
   api/shop.graphql:
