@@ -14,13 +14,13 @@ function encode(port, body) {
   return Buffer.from(['POST /graphql HTTP/1.1', ...lines, '', json].join('\r\n'));
 }
 
-async function openConnection({ port, label }) {
+async function openConnection({ port, label, stderr }) {
   const connection = { onResponse() {}, onFailure() {} };
   const callback = responseReader((status, bytes) => connection.onResponse(status, bytes));
   const socket = connect({ host: '127.0.0.1', port, noDelay: true, onread: { buffer: readBuffer, callback } });
   await once(socket, 'connect');
   socket.on('error', (error) => connection.onFailure(error));
-  socket.on('close', () => connection.onFailure(new Error(`${label} closed a connection.`)));
+  socket.on('close', () => connection.onFailure(new Error(`${label} closed a connection.\n${stderr()}`)));
   return Object.assign(connection, { socket });
 }
 
@@ -55,15 +55,9 @@ async function drive(label, connections, requests, seconds) {
   return latencies;
 }
 
-/**
- * Sends `cases` in turn, each `{ body, bytes }` with the length of its checked answer. The untimed lead-in lets a
- * server that has been idle reopen its pool and prepare its statements again.
- */
-export async function measure(server, cases, { seconds, leadIn = 0, connections = CONNECTIONS, postgresPid }) {
-  const requests = cases.map(({ body, bytes }) => ({ message: encode(server.port, body), bytes }));
+async function timeRun(server, requests, { seconds, connections = CONNECTIONS, postgresPid }) {
   const open = await Promise.all(Array.from({ length: connections }, () => openConnection(server)));
   try {
-    if (leadIn > 0) await drive(server.label, open, requests, leadIn);
     const before = { server: cpuMs(server.pid), postgres: cpuMs(postgresPid), load: process.cpuUsage() };
     const from = Number(process.hrtime.bigint() / 1000n);
     const latencies = await drive(server.label, open, requests, seconds);
@@ -84,4 +78,15 @@ export async function measure(server, cases, { seconds, leadIn = 0, connections 
   } finally {
     for (const { socket } of open) socket.destroy();
   }
+}
+
+/**
+ * Sends `cases` in turn, each `{ body, bytes }` with the length of its checked answer. The untimed lead-in lets a
+ * server that has been idle reopen its pool and prepare its statements again. It has connections of its own, since
+ * one that waits for a slow server to finish the others may be closed as idle.
+ */
+export async function measure(server, cases, timing) {
+  const requests = cases.map(({ body, bytes }) => ({ message: encode(server.port, body), bytes }));
+  if (timing.leadIn) await timeRun(server, requests, { ...timing, seconds: timing.leadIn });
+  return timeRun(server, requests, timing);
 }
