@@ -34,3 +34,4 @@ export {
 export type { Handler } from './server/handler.js';
 export type { Reporter } from './server/service.js';
 export { createSheaf, type Listening, type Sheaf } from './server/sheaf.js';
+export type { Upgrade } from './server/sockets.js';

@@ -7,6 +7,7 @@ import { explainCommand } from './commands/explain.js';
 import { initCommand } from './commands/init.js';
 import { schemaCommand } from './commands/schema.js';
 import { serveCommand } from './commands/serve.js';
+import { triggersCommand } from './commands/triggers.js';
 import { type Command, parseArguments } from './flags.js';
 import { main, print } from './terminal.js';
 
@@ -16,6 +17,7 @@ const commands: ReadonlyMap<string, Command> = new Map([
   ['check', checkCommand],
   ['schema', schemaCommand],
   ['explain', explainCommand],
+  ['triggers', triggersCommand],
 ]);
 
 function table(rows: readonly (readonly [string, string])[]): string {

@@ -47,7 +47,7 @@ export function settle(
   const settleValue = (field: PlannedField, shape: Shape, value: unknown, path: Path): unknown => {
     let settled: unknown = nulled;
     if (value instanceof Failure) {
-      budget.spendError();
+      budget.spendError(field.nodes.reduce((sum, { loc }) => sum + (loc?.source.body.length ?? 0), 0));
       errors.push(locatedError(value.error, field.nodes, responsePathAsArray(path)));
     } else if (value === null || shape.kind === 'leaf') {
       return value;

@@ -14,16 +14,19 @@ import type { Arguments } from '../loaders/criteria.js';
 
 const none: Arguments = Object.freeze(Object.create(null));
 
-/** A Float is a double, so digits past its precision are rounded off rather than refused. */
-function roundFloats(declared: GraphQLType | undefined, value: unknown): unknown {
+/** A number too long for a double is rounded where it is a Float, and kept as its digits where it is an ID. */
+function fitLongNumbers(declared: GraphQLType | undefined, value: unknown): unknown {
   if (!declared || typeof value !== 'object' || value === null) return value;
   const type = getNullableType(declared);
   if (isListType(type))
-    return Array.isArray(value) ? value.map((item) => roundFloats(type.ofType, item)) : roundFloats(type.ofType, value);
-  if (value instanceof ExactNumber) return type.name === 'Float' ? Number(value.digits) : value;
+    return Array.isArray(value)
+      ? value.map((item) => fitLongNumbers(type.ofType, item))
+      : fitLongNumbers(type.ofType, value);
+  if (value instanceof ExactNumber && type.name === 'Float') return Number(value.digits);
+  if (value instanceof ExactNumber) return type.name === 'ID' && /^-?\d+$/.test(value.digits) ? value.digits : value;
   if (!isInputObjectType(type) || Array.isArray(value)) return value;
   return Object.fromEntries(
-    Object.entries(value).map(([name, inner]) => [name, roundFloats(type.getFields()[name]?.type, inner)]),
+    Object.entries(value).map(([name, inner]) => [name, fitLongNumbers(type.getFields()[name]?.type, inner)]),
   );
 }
 
@@ -43,12 +46,12 @@ export function coerceVariables(
   };
   const first = coerce(given ?? none);
   if (!('errors' in first)) return first;
-  const rounded = definitions.flatMap(({ variable: { name }, type }) =>
+  const fitted = definitions.flatMap(({ variable: { name }, type }) =>
     given && Object.hasOwn(given, name.value)
-      ? [[name.value, roundFloats(typeFromAST(schema, type), given[name.value])] as const]
+      ? [[name.value, fitLongNumbers(typeFromAST(schema, type), given[name.value])] as const]
       : [],
   );
-  const second = coerce(Object.fromEntries(rounded));
+  const second = coerce(Object.fromEntries(fitted));
   if (!('errors' in second)) return second;
   return {
     errors: second.errors.map(

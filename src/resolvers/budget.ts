@@ -2,14 +2,26 @@ import { type Limits, limitExceeded } from '../loaders/limits.js';
 
 /** Objects are cheap until each has thousands of aliases, so their fields are bounded too. */
 const fieldsPerObject = 20;
+/** An object with more keys than this becomes a hash table, several times as slow to fill and to print. */
+const widestFastObject = 128;
 /** An error costs far more to build and send than an object does. */
 const objectsPerError = 25;
 /** Rows that only business logic reads come on top of the response's own. */
 const rowsPerObject = 2;
 
+/** About how many tokens a value would be as a literal. Scalars in lists cost next to nothing, so they count by size. */
+function tokensOf(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return (typeof value === 'string' ? value.length + 4 : 4) / 1000;
+  let tokens = 2;
+  if (Array.isArray(value)) for (const item of value) tokens += tokensOf(item);
+  else for (const inner of Object.values(value)) tokens += 2 + tokensOf(inner);
+  return tokens;
+}
+
 /** What an operation has used of its limits. Each method throws once its limit is passed. */
 export class Budget {
   statements = 0;
+  #tokens = 0;
   #rows = 0;
   #objects = 0;
   #fields = 0;
@@ -33,6 +45,13 @@ export class Budget {
     this.statements++;
   }
 
+  /** A filter in a variable must not be a way round the limit on one that is written out, however often it is used. */
+  spendArguments(args: object): void {
+    this.#tokens += tokensOf(args);
+    if (this.#tokens > this.limits.tokens)
+      throw limitExceeded(this.limits, 'tokens', "The operation's filters are too large");
+  }
+
   get mostRows(): number {
     return this.limits.objects * rowsPerObject;
   }
@@ -54,13 +73,14 @@ export class Budget {
   spendObjects(objects: number, fieldsEach: number): void {
     this.checkRoom(objects);
     this.#objects += objects;
-    this.#fields += objects * fieldsEach;
+    this.#fields += objects * fieldsEach * Math.min(10, Math.max(1, fieldsEach / widestFastObject));
     if (this.#fields > this.limits.objects * fieldsPerObject)
       throw this.#objectsExceeded('The response would hold too many fields');
   }
 
-  spendError(): void {
-    this.#objects += objectsPerError;
+  /** graphql-js finds an error's line by scanning the operation's text, `scanned` characters of it. */
+  spendError(scanned: number): void {
+    this.#objects += objectsPerError + Math.floor(scanned / 1000);
     if (this.#objects > Math.max(this.limits.objects, 100 * objectsPerError))
       throw this.#objectsExceeded('The response would hold too many errors');
   }

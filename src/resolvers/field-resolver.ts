@@ -80,8 +80,11 @@ export function resolveField(parents: readonly unknown[], site: Omit<Call, 'args
 }
 
 /** Computes something from a call's arguments, once for all requests if they are constant. */
-export function fromArguments<T>({ field, args }: Call, compute: (args: Arguments) => T): T {
-  if (field.hasVariables) return compute(args);
+export function fromArguments<T>({ field, args, walk }: Call, compute: (args: Arguments) => T): T {
+  if (field.hasVariables) {
+    walk.operation.spend((budget) => budget.spendArguments(args));
+    return compute(args);
+  }
   field.derived ??= compute(args);
   return field.derived as T;
 }

@@ -126,5 +126,8 @@ export function clientError(model: Model, caller: Caller | null, error: Statemen
   }
   // While PostgreSQL reads a parameter, the outermost context line names it: "unnamed portal parameter $1 = '…'".
   const isParameter = /portal.* \$\d+/i.test(report.where ?? '');
-  return isParameter || code === '22001' || code === '22003' ? badValue(error, 'A value') : undefined;
+  if (isParameter) return badValue(error, 'A value');
+  // Here the value may be a row's, so PostgreSQL's message stays out.
+  const fault = code === '22001' ? 'too long' : code === '22003' ? 'out of range' : undefined;
+  return fault && new SheafError('BAD_USER_INPUT', `A value is ${fault} for its type in the database.`);
 }

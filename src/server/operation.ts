@@ -103,8 +103,8 @@ function execute(service: Service, visit: Visit, request: OperationRequest): Pro
   const settings = authentication.settingsFor(caller);
   const onError = (error: unknown): void =>
     resources.log.error({ requestId: id, error: describeFailure(error, variables) }, 'an after-commit task failed');
-  const on = (database: Database): Promise<EngineResponse> =>
-    engine.execute({
+  const on = (database: Database): Promise<EngineResponse> => {
+    const own = {
       document,
       operationName,
       variables,
@@ -116,7 +116,9 @@ function execute(service: Service, visit: Visit, request: OperationRequest): Pro
       context,
       trace,
       onError,
-    });
+    };
+    return resources.telemetry ? resources.telemetry.run(own, engine.execute) : engine.execute(own);
+  };
   return visit.database === undefined ? on(resources.databases.main) : resources.databases.use(visit.database, on);
 }
 

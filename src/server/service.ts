@@ -14,6 +14,7 @@ import { Databases } from './databases.js';
 import { createLog } from './log.js';
 import { bypassingRoles } from './roles.js';
 import { defaultSchemaFile, readSources } from './sources.js';
+import { openTelemetry, type Telemetry } from './telemetry.js';
 import { readTrustedDocuments, type TrustedDocuments } from './trusted-documents.js';
 
 /** Where start-up tells the user things. By default warnings are logged, and progress is not shown. */
@@ -26,6 +27,7 @@ export interface Reporter {
 export interface Resources {
   readonly databases: Databases;
   readonly log: Logger;
+  readonly telemetry: Telemetry | undefined;
   readonly production: boolean;
   warn(message: string): void;
   progress(message: string): void;
@@ -80,13 +82,16 @@ export async function openResources(config: Config, reporter: Reporter): Promise
   const { onWarning = (message) => log.warn(message), onProgress = () => {} } = reporter;
   const main = isOpen(source) ? source : await connect(source, { pool, replicas, onWarning, onProgress });
   const databases = new Databases(main, { ...config.databases, pool: { ...pool, listenUrl: undefined } }, log);
+  const telemetry = await openTelemetry(main);
   return {
     databases,
+    telemetry,
     log,
     production: config.production ?? env.NODE_ENV === 'production',
     warn: onWarning,
     progress: onProgress,
     async close() {
+      telemetry?.close();
       await databases.closeOthers();
       if (main !== source) await main.close();
     },

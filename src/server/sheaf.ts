@@ -8,6 +8,7 @@ import { InFlight } from './in-flight.js';
 import { bindServer, exposureWarnings, originOf } from './listen.js';
 import { admitVisit, openVisit } from './operation.js';
 import { type Reporter, reloadService, startService } from './service.js';
+import { Sockets, type Upgrade } from './sockets.js';
 
 export interface Listening {
   /** Of the GraphQL endpoint. */
@@ -20,6 +21,8 @@ export interface Sheaf {
   readonly schema: GraphQLSchema;
   /** Serves GraphQL, the playground, `/healthz` and `/readyz`. */
   readonly handler: Handler;
+  /** Takes a WebSocket for subscriptions: a listener for the `upgrade` event of a server of your own. */
+  readonly upgrade: Upgrade;
   listen(options?: Pick<Config, 'port' | 'host'>): Promise<Listening>;
   /** Reads the SDL and the catalog again. If it rejects, the last good schema is still served. */
   reload(config?: Config): Promise<void>;
@@ -45,6 +48,7 @@ export async function createSheaf(config: Config, reporter: Reporter = {}): Prom
   });
   const inFlight = new InFlight();
   const handler = createHandler({ gateway, apollo, inFlight });
+  const sockets = new Sockets(() => gateway.service);
   const servers: Server[] = [];
   const warned = new Set<string>();
   let reloaded: Promise<unknown> = Promise.resolve();
@@ -59,7 +63,7 @@ export async function createSheaf(config: Config, reporter: Reporter = {}): Prom
 
   async function close(): Promise<void> {
     // The port stays open meanwhile: `server.close()` would cut off answers that are written but not yet sent.
-    await inFlight.drain(gateway.service.engine.limits.timeoutMs + SEND_MS);
+    await Promise.all([inFlight.drain(gateway.service.engine.limits.timeoutMs + SEND_MS), sockets.close()]);
     await Promise.all(servers.map((server) => new Promise((resolve) => server.close(resolve).closeAllConnections())));
     await reloaded;
     await apollo.stop().finally(() => resources.close());
@@ -71,8 +75,9 @@ export async function createSheaf(config: Config, reporter: Reporter = {}): Prom
       return gateway.service.engine.schema;
     },
     handler,
+    upgrade: sockets.upgrade,
     async listen({ port = config.port ?? 4000, host = config.host ?? '127.0.0.1' } = {}) {
-      const server = createServer(handler);
+      const server = createServer(handler).on('upgrade', sockets.upgradeOwn);
       const address = await bindServer(server, host, port);
       servers.push(server);
       warnOfExposure(address.address);
@@ -81,6 +86,7 @@ export async function createSheaf(config: Config, reporter: Reporter = {}): Prom
     reload(next) {
       const done = reloaded.then(async () => {
         gateway.update(await reloadService(gateway.service, next ?? gateway.service.config));
+        sockets.restart();
         warnOfExposure();
       });
       reloaded = done.catch(() => {});

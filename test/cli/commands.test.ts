@@ -83,3 +83,12 @@ test('explain never commits a mutation', async () => {
   });
   expect(await database.query('SELECT name FROM author ORDER BY id')).toEqual([{ name: 'Ann' }, { name: 'Bo' }]);
 });
+
+test('triggers prints SQL that ends the warning, and refuses a schema with no subscription', async () => {
+  const folder = folderWith({ 'schema.graphql': `${sdl} type Subscription { bookChanged: Book @changes }` });
+  expect((await run(folder, 'check')).stderr).toContain('sheaf triggers');
+  await database.query((await run(folder, 'triggers')).stdout);
+  expect((await run(folder, 'check')).stderr).not.toContain('sheaf triggers');
+  const refused = await run(folderWith({ 'schema.graphql': sdl }), 'triggers');
+  expect(refused).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining('@changes') });
+});

@@ -109,3 +109,27 @@ test('a request that is already aborted runs nothing', async () => {
   const result = await served.run('{ teams { id } }', {}, { signal: AbortSignal.abort(new Error('gone')) });
   expect(result).toMatchObject({ data: null, errors: [{ message: 'gone' }], statements: [] });
 });
+
+test('a filter in a variable counts as its tokens, each time it is used', async () => {
+  const once = 'query ($w: PlayerWhere) { players(where: $w) { id } }';
+  const terms = (length: number) => ({ w: { or: Array.from({ length }, (_, eq) => ({ id: { eq } })) } });
+  expect((await served.run(once, terms(500))).data.players).toHaveLength(100);
+  expect(await served.run(once, terms(20_000)).then(refusal)).toEqual(exceeded('tokens'));
+  const often = `query ($w: PlayerWhere) { ${[...'abcdefgh'].map((alias) => `${alias}: players(where: $w) { id }`).join(' ')} }`;
+  expect(await served.run(often, terms(500)).then(refusal)).toEqual(exceeded('tokens'));
+  const many = { w: { id: { in: Array.from({ length: 100_000 }, (_, id) => id) } } };
+  expect((await served.run(once, many)).data.players).toHaveLength(100);
+});
+
+test('errors in a long document cost more, since each is located by scanning it', async () => {
+  const query = '{ players { team { secret } } }';
+  expect((await served.run(query)).errors).toHaveLength(100);
+  expect(refusal(await served.run(' '.repeat(3_000_000) + query))).toEqual(exceeded('objects'));
+});
+
+test('a long number in a variable is an exact ID', async () => {
+  const resolvers = { Query: { echo: (_: unknown, { id }: Untyped) => id } };
+  const { run } = await served.withSchema('type Query { echo(id: ID!): String }', { resolvers });
+  const { data } = await run('query ($id: ID!) { echo(id: $id) }', { id: new ExactNumber('9007199254740993') });
+  expect(data).toEqual({ echo: '9007199254740993' });
+});

@@ -58,7 +58,7 @@ export const initCommand: Command = {
     const configFile = findConfigFile();
     if (args.has('starter')) {
       const { starterFiles } = await import('../../codegen/starter.js');
-      for (const { name, text } of starterFiles()) {
+      for (const { name, text } of starterFiles(out, configFile)) {
         const existing = name.startsWith('sheaf.config.') ? configFile : existsSync(name) && name;
         if (existing) print(`Kept ${existing}, which already exists.`);
         else write(name, text, false);

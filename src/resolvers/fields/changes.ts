@@ -1,7 +1,7 @@
-import { readCriteria } from '../../loaders/criteria.js';
 import type { RowKey } from '../../loaders/row.js';
 import type { ChangesField, Model } from '../../schema/model.js';
-import { type FieldResolver, permit } from '../field-resolver.js';
+import type { FieldResolver } from '../field-resolver.js';
+import { criteriaOf } from './relation.js';
 
 /** The parent of a subscription's field: a row that may have changed. */
 export interface ChangeEvent {
@@ -20,8 +20,7 @@ export function changesResolver(model: Model, { rows, guards }: ChangesField): F
     statements: () => 1,
     async resolve(parents, call) {
       const events = parents as readonly ChangeEvent[];
-      const criteria = readCriteria(model, rows, call.args, 'set');
-      permit(call.walk, criteria.guards);
+      const criteria = criteriaOf(model, call, rows, 'set');
       const values = events[0]?.probes ? [] : (call.field.selection?.valuesOf(rows.relation.target) ?? []);
       const groups = await call.walk.loaders.rows(criteria).load(
         events.map(({ key }) => key),
