@@ -15,7 +15,7 @@ const INSTALL_MS = 900_000;
 const env = Object.fromEntries(
   Object.entries(process.env).filter(
     ([name]) =>
-      !/^(npm_(package|lifecycle|command|config_(local_)?prefix)|NODE_ENV|DATABASE_URL|PORT|VITEST)/.test(name),
+      !/^(npm_(package|lifecycle|command|config_(local_)?prefix)|NODE_ENV|DATABASE_URL|SHOP_|PORT|VITEST)/.test(name),
   ),
 );
 
