@@ -7,7 +7,8 @@ import { cursorsFrom, loadOracle } from './random/oracle.js';
 
 // SEEDS=200 makes a longer search.
 const seeds = Array.from({ length: Number(process.env.SEEDS ?? 3) }, (_, index) => index + 1);
-const operationsPerSeed = 16;
+// Deep operations try batching, and the cheaper flat ones try many filters.
+const depths = [...Array(12).fill(3), ...Array(24).fill(1)];
 
 test.each(seeds)(
   'random queries agree with the oracle, in as many statements for ten times the rows (seed %i)',
@@ -44,8 +45,8 @@ test.each(seeds)(
 
     const small = await look();
     const operations: Awaited<ReturnType<typeof randomOperation>>[] = [];
-    while (operations.length < operationsPerSeed)
-      operations.push(await randomOperation(random, small, operations.length % 3 === 0));
+    for (const depth of depths)
+      operations.push(await randomOperation(random, small, operations.length % 3 === 0, depth));
     const counts = await check(small);
     await client.query(`${[1, 2, 3, 4, 5, 6, 7, 8, 9].map(copyOfRows).join('')} analyze`);
     expect(await check(await look())).toEqual(counts);

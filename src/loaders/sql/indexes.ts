@@ -24,25 +24,32 @@ function indexesOn(table: Table, key: readonly ColumnValue[], pinned: readonly s
     .map((index) => index.slice(names.length));
 }
 
+/** The first column that tells one key's rows apart, if the order begins with a column of their own. */
+function leadingColumn({ order }: Criteria, constant: readonly string[]): string | undefined {
+  const leading = order.find(({ path, value }) => path.length > 0 || !constant.includes(columnName(value) ?? ''));
+  return leading?.path.length === 0 ? columnName(leading.value) : undefined;
+}
+
 /** Whether one key's rows can be found without reading other keys'. Nothing is known of a view's indexes. */
-export function isKeyIndexed({ rows: { relation }, filter }: Criteria): boolean {
-  const { target, to, junction } = relation;
-  const isLinked = !junction || indexesOn(junction.table, junction.from).length > 0;
-  return isLinked && indexesOn(target.table, to, pinnedBy(filter)).length > 0;
+export function isKeyIndexed(criteria: Criteria): boolean {
+  const { target, to, junction } = criteria.rows.relation;
+  const pinned = pinnedBy(criteria.filter);
+  if (indexesOn(target.table, to, pinned).length === 0) return false;
+  if (!junction) return true;
+  // Unless the links come in order, PostgreSQL may hash the whole target table again for each key.
+  const linked = columnName(junction.to[columnNames(to).indexOf(leadingColumn(criteria, pinned) ?? '')]);
+  return linked !== undefined && indexesOn(junction.table, junction.from).some(([next]) => next === linked);
 }
 
 /**
  * Whether an index gives the order but not the key. Under a limit, PostgreSQL likes to walk such an index until it
  * meets enough of the key's rows, which for a key with few is the whole table.
  */
-export function isOrderMisleading({ rows: { relation }, filter, order }: Criteria): boolean {
-  const { target, to, junction } = relation;
-  const pinned = pinnedBy(filter);
-  const constant = junction ? pinned : [...pinned, ...columnNames(to)];
-  const leading = order.find(({ path, value }) => path.length > 0 || !constant.includes(columnName(value) ?? ''));
-  const name = leading?.path.length === 0 ? columnName(leading.value) : undefined;
-  if (name === undefined || !indexesOn(target.table, [], pinned).some(([first]) => first === name)) return false;
-  if (!junction) return !indexesOn(target.table, to, pinned).some(([next]) => next === name);
-  const linked = columnName(junction.to[columnNames(to).indexOf(name)]);
-  return linked === undefined || !indexesOn(junction.table, junction.from).some(([next]) => next === linked);
+export function isOrderMisleading(criteria: Criteria): boolean {
+  const { target, to, junction } = criteria.rows.relation;
+  const pinned = pinnedBy(criteria.filter);
+  const name = junction ? undefined : leadingColumn(criteria, [...pinned, ...columnNames(to)]);
+  const isOrderedAfter = (key: readonly ColumnValue[]): boolean =>
+    indexesOn(target.table, key, pinned).some(([next]) => next === name);
+  return name !== undefined && isOrderedAfter([]) && !isOrderedAfter(to);
 }

@@ -28,11 +28,18 @@ export function decoded(codec: Codec, text: Text | undefined): unknown {
   }
 }
 
-export function valueResolver({ value, codec, guards, definition }: ValueField): FieldResolver {
+function finite(coordinate: string, value: unknown): unknown {
+  return typeof value === 'number' && !Number.isFinite(value)
+    ? new Error(`${coordinate} is ${value}, which Float cannot represent. Declare it as Decimal.`)
+    : value;
+}
+
+export function valueResolver({ value, codec, guards, definition, coordinate }: ValueField): FieldResolver {
   const { slot } = value;
   const { decode } = codec;
   const isFinal =
     !isListType(getNullableType(definition.type)) && decodedAsSerialized.includes(getNamedType(definition.type).name);
+  const isFloat = String(getNullableType(definition.type)) === 'Float';
   const direct = (row: Row): unknown => {
     const text = row[slot] as Text;
     return text === null ? null : decode(text);
@@ -41,7 +48,10 @@ export function valueResolver({ value, codec, guards, definition }: ValueField):
     guards,
     reads: () => [value],
     statements: () => 0,
-    resolve: (rows) => (rows as readonly Row[]).map((row) => decoded(codec, row[slot])),
+    resolve(rows, { walk }) {
+      const values = (rows as readonly Row[]).map((row) => decoded(codec, row[slot]));
+      return isFloat && !walk.trusted ? values.map((number) => finite(coordinate, number)) : values;
+    },
     direct: isFinal && guards.length === 0 ? direct : undefined,
   };
 }

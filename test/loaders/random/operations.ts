@@ -34,7 +34,12 @@ async function inTurn<T, U>(items: readonly T[], make: (item: T) => Promise<U>) 
 }
 
 /** A `steady` operation treats all copies of the rows alike, so it reaches the same fields however many there are. */
-export async function randomOperation({ below, chance, pick, times }: Random, start: World, steady: boolean) {
+export async function randomOperation(
+  { below, chance, pick, times }: Random,
+  start: World,
+  steady: boolean,
+  levels = 3,
+) {
   const variables: Row = {};
   const declarations: string[] = [];
   const fragments: string[] = [];
@@ -61,15 +66,18 @@ export async function randomOperation({ below, chance, pick, times }: Random, st
     );
     if (operator === 'isNull') return { isNull: chance(50) };
     if (operator === 'in' || operator === 'notIn') return { [operator]: times(0, 3, sample) };
-    return { [operator]: ofText && chance(70) ? pick(patterns) : sample(), ...(chance(10) && comparison(column)) };
+    return {
+      [operator]: operator.endsWith('like') || (ofText && chance(50)) ? pick(patterns) : sample(),
+      ...(chance(10) && comparison(column)),
+    };
   }
 
   function where(type: string, depth: number): Row {
     const entries = times(chance(10) ? 0 : 1, chance(70) ? 1 : 2, (): [string, unknown] => {
       const choice = depth === 0 ? 9 : below(10);
-      if (choice === 0) return ['not', where(type, depth - 1)];
-      if (choice < 3) return [pick(['and', 'or', 'or']), times(0, 3, () => where(type, depth - 1))];
-      if (choice < 6 && linksOf(type).length > 0) {
+      if (choice < 2) return ['not', where(type, depth - 1)];
+      if (choice < 4) return [pick(['and', 'or', 'or']), times(0, 3, () => where(type, depth - 1))];
+      if (choice < 7 && linksOf(type).length > 0) {
         const [name, link] = pick(linksOf(type));
         const inner = where(link.type, depth - 1);
         return [name, link.many ? { [pick(['some', 'every', 'none'])]: inner } : inner];
@@ -97,7 +105,7 @@ export async function randomOperation({ below, chance, pick, times }: Random, st
 
   const sometimes = <T>(percent: number, make: () => T) => (chance(percent) ? make() : undefined);
   const filterAndOrder = (type: string) => ({
-    where: sometimes(45, () => where(type, 3)),
+    where: sometimes(levels === 1 ? 100 : 45, () => where(type, 3)),
     orderBy: sometimes(70, () => times(0, 3, () => term(type))),
   });
   const sizeOf = (link: Link) => sometimes(steady && link.by.length === 0 ? 0 : 45, () => below(5));
@@ -240,7 +248,7 @@ export async function randomOperation({ below, chance, pick, times }: Random, st
     };
   }
 
-  const root = await selection('Query', 3);
+  const root = await selection('Query', levels);
   return {
     query: `query ${declarations.length > 0 ? `(${declarations})` : ''} ${root.text}\n${fragments.join('\n')}`,
     variables,
