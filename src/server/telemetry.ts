@@ -56,8 +56,15 @@ function createInstruments(provider: OpenTelemetry.MeterProvider, database: Data
   };
 }
 
+/** Names no type of `@opentelemetry/api`, since a user's compiler reads this where that package is not installed. */
+export interface Telemetry {
+  observeBatches(): Observe | undefined;
+  run(request: EngineRequest, execute: (request: EngineRequest) => Promise<EngineResponse>): Promise<EngineResponse>;
+  close(): void;
+}
+
 /** Spans and metrics. Until an SDK is registered, an operation pays for one property read. */
-export class Telemetry {
+class ApiTelemetry implements Telemetry {
   #instruments: Instruments | undefined;
 
   constructor(
@@ -142,7 +149,7 @@ export class Telemetry {
 /** Undefined where `@opentelemetry/api`, an optional peer, is not installed. */
 export async function openTelemetry(database: Database): Promise<Telemetry | undefined> {
   try {
-    return new Telemetry(await import('@opentelemetry/api'), database);
+    return new ApiTelemetry(await import('@opentelemetry/api'), database);
   } catch (error) {
     if (/MODULE_NOT_FOUND$/.test(String((error as NodeJS.ErrnoException).code))) return undefined;
     throw error;
