@@ -39,6 +39,8 @@ export interface BatchSource<Item extends Slotted> {
 /** The rows of each key that was asked for, in order. */
 export type Groups = ReadonlyMap<RowKey, readonly Row[]>;
 
+export const noRows: readonly Row[] = [];
+
 interface Level<Item> {
   readonly keys: readonly (RowKey | null)[];
   readonly items: readonly Item[];
@@ -47,7 +49,7 @@ interface Level<Item> {
 
 interface Cache<Item> {
   readonly items: readonly Item[];
-  groups: Map<RowKey, Row[]>;
+  groups: Map<RowKey, readonly Row[]>;
 }
 
 /**
@@ -83,21 +85,32 @@ export class BatchLoader<Item extends Slotted> {
   async #dispatch(levels: readonly Level<Item>[]): Promise<Groups[]> {
     const cache = this.#cacheFor(levels);
     const known = cache.groups.size > 0 ? cache.groups : undefined;
-    const missing = new Map<RowKey, Row[]>();
-    for (const { keys } of levels) {
-      for (const key of keys) if (key !== null && !missing.has(key) && !known?.has(key)) missing.set(key, []);
-    }
+    const missing = new Map<RowKey, readonly Row[]>();
+    for (const { keys } of levels)
+      for (const key of keys) if (key !== null && !known?.has(key)) missing.set(key, noRows);
     if (missing.size > 0) {
       const { template, grouping, groupColumn, toRow } = this.source.statement(cache.items);
-      const statement = fill(template, this.source.operands, keyColumns([...missing.keys()], this.source.keyWidth));
-      const results = await this.runner.run(statement, mergedOrigin(levels), grouping === 'none' ? 0 : missing.size);
-      const byPosition = grouping === 'value' ? [] : [...missing.values()];
+      const keys = [...missing.keys()];
+      const statement = fill(template, this.source.operands, keyColumns(keys, this.source.keyWidth));
+      const results = await this.runner.run(statement, mergedOrigin(levels), grouping === 'none' ? 0 : keys.length);
+      let lastLabel: Text | undefined;
+      let group: Row[] | undefined;
       for (const result of results) {
-        const label = result[groupColumn] as string;
-        const group =
-          grouping === 'value' ? missing.get(label) : byPosition[grouping === 'none' ? 0 : Number(label) - 1];
-        if (!group) throw new Error('PostgreSQL returned a row for a key that was not asked for.');
-        group.push(toRow(result));
+        const label = grouping === 'none' ? '' : (result[groupColumn] as string);
+        // A key's rows often come one after another.
+        if (label !== lastLabel) {
+          lastLabel = label;
+          const key = grouping === 'position' ? (keys[Number(label) - 1] as RowKey) : label;
+          group = missing.get(key) as Row[] | undefined;
+          if (!group) throw new Error('PostgreSQL returned a row for a key that was not asked for.');
+          if (group === noRows) {
+            // Most groups hold one row, and pushing to an empty array would reserve room for seventeen.
+            group = [toRow(result)];
+            missing.set(key, group);
+            continue;
+          }
+        }
+        group?.push(toRow(result));
       }
       if (cache.groups.size === 0) cache.groups = missing;
       else for (const [key, rows] of missing) cache.groups.set(key, rows);

@@ -24,6 +24,7 @@ export function keyOf(row: Row, values: readonly Value[]): RowKey | null {
 
 /** The keys' first parts, their second parts, and so on. */
 export function keyColumns(keys: readonly RowKey[], width: number): readonly (readonly Text[])[] {
+  if (width === 0) return [];
   if (width === 1) return [keys];
   const parts = keys.map((key) => key.split(separator));
   return Array.from({ length: width }, (_, index) => parts.map((key) => key[index] as string));

@@ -1,5 +1,6 @@
 import type { Database, DescribedResult, Session, SessionOptions, Statement, TextRow } from '../db/database.js';
 import { SheafError, StatementError } from '../db/errors.js';
+import { kyselyOver } from '../db/kysely.js';
 import type { Caller } from '../loaders/access.js';
 import type { Origin, Runner } from '../loaders/batch-loader.js';
 import { explainStatement } from '../loaders/explain.js';
@@ -47,6 +48,20 @@ export interface OperationOptions extends Omit<SessionOptions, 'mode' | 'rowLimi
 
 const handWritten: Origin = { path: 'context.db', parents: 1 };
 
+const operationsBySignal = new WeakMap<AbortSignal, Set<Operation>>();
+
+/** The running operations that a signal ends. A connection's requests share one, and a listener for each is slow. */
+function endedBy(signal: AbortSignal): Set<Operation> {
+  const known = operationsBySignal.get(signal);
+  if (known) return known;
+  const operations = new Set<Operation>();
+  signal.addEventListener('abort', () => {
+    for (const operation of operations) operation.fail(signal.reason);
+  });
+  operationsBySignal.set(signal, operations);
+  return operations;
+}
+
 /** One run of a query or mutation: its transaction, loaders, limits and end. */
 export class Operation implements Runner {
   readonly caller: Caller | null;
@@ -59,9 +74,11 @@ export class Operation implements Runner {
   readonly #session: Session;
   readonly #timer: NodeJS.Timeout;
   readonly #startedAt: number;
+  readonly #siblings: Set<Operation> | undefined;
   #ended = false;
   #unscoped: Loaders | undefined;
   #context: Context | undefined;
+  #db: Context['db'] | undefined;
   #gate: Gate | undefined;
   #writes: Writes | undefined;
   #controller: AbortController | undefined;
@@ -89,10 +106,8 @@ export class Operation implements Runner {
       const message = `The operation took too long (limits.timeoutMs is ${limits.timeoutMs}).`;
       this.fail(new SheafError('TIMEOUT', message, { limit: 'timeoutMs' }));
     }, limits.timeoutMs);
-    options.signal?.addEventListener('abort', this.#onAbort);
+    this.#siblings = options.signal && endedBy(options.signal).add(this);
   }
-
-  readonly #onAbort = (): void => this.fail(this.options.signal?.reason);
 
   #createLoaders(scopes: Runtime['scopes'] | undefined): Loaders {
     const { config, statements, limits } = this.runtime;
@@ -108,6 +123,11 @@ export class Operation implements Runner {
   get context(): Context {
     this.#context ??= createContext(this);
     return this.#context;
+  }
+
+  get db(): Context['db'] {
+    this.#db ??= kyselyOver((statement) => this.describe(statement));
+    return this.#db;
   }
 
   get gate(): Gate {
@@ -221,7 +241,9 @@ export class Operation implements Runner {
   #end(): void {
     this.#ended = true;
     clearTimeout(this.#timer);
-    this.options.signal?.removeEventListener('abort', this.#onAbort);
+    // Once the collector has promoted this operation, whatever it points at would outlive it until a full collection.
+    this.dropCaches();
+    this.#siblings?.delete(this);
   }
 
   /** Ends the operation now: statements are cancelled, nothing is stored, and the response is this error alone. */

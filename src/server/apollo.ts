@@ -87,7 +87,7 @@ export class SheafGateway {
     });
     if (operation?.operation !== 'mutation') return result;
     return result.finally(() => {
-      if (visit.response?.position) response?.http?.headers.set(positionHeader, visit.response.position);
+      if (visit.outcome?.position) response?.http?.headers.set(positionHeader, visit.outcome.position);
     });
   };
 

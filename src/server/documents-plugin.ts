@@ -61,6 +61,8 @@ export function documentsPlugin(serviceOf: (schema: GraphQLSchema) => Service): 
     async requestDidStart(context) {
       const { request, schema } = context;
       const slot: DocumentSlot = context;
+      // Apollo copies this object with that key added. V8 makes a new hidden class for each such copy, unless it has the key.
+      Reflect.set(context, 'useLegacyIncremental', false);
       const service = serviceOf(schema);
       let store = stores.get(schema);
       if (!store) {

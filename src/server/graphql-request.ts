@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type ApolloServer, HeaderMap } from '@apollo/server';
+import type { ApolloServer } from '@apollo/server';
 import { SheafError } from '../db/errors.js';
 import { contextOf, type SheafGateway } from './apollo.js';
+import { askApollo } from './apollo-request.js';
 import { errorFormatter, errorReply, type Reply, unavailable } from './errors.js';
 import type { InFlight } from './in-flight.js';
 import { admitVisit, openVisit } from './operation.js';
@@ -12,23 +13,6 @@ export interface Endpoint {
   readonly gateway: SheafGateway;
   readonly apollo: ApolloServer;
   readonly inFlight: InFlight;
-}
-
-/** All that Apollo itself reads. Only a user's plugins need the rest. */
-const apolloHeaders: readonly string[] = [
-  'content-type',
-  'accept',
-  'apollo-require-preflight',
-  'x-apollo-operation-name',
-];
-
-function headersFor({ headers }: IncomingMessage, all: boolean): HeaderMap {
-  const map = new HeaderMap();
-  for (const name of all ? Object.keys(headers) : apolloHeaders) {
-    const value = headers[name];
-    if (value !== undefined) map.set(name, typeof value === 'string' ? value : value.join(', '));
-  }
-  return map;
 }
 
 /** Reads a request, takes it through Apollo's pipeline, answers it and logs it. */
@@ -47,16 +31,8 @@ export async function answerGraphQL(
     if (inFlight.draining) throw unavailable(new SheafError('UNAVAILABLE', 'The server is shutting down.'));
     inFlight.add(response);
     const body = await readBody(request, service.engine.limits);
-    const headers = headersFor(request, config.plugins !== undefined);
-    const answer = await apollo.executeHTTPGraphQLRequest({
-      httpGraphQLRequest: { method: request.method ?? '', headers, search, body },
-      context: () => admitVisit(service, visit, request).then(() => contextOf(visit)),
-    });
-    if (answer.body.kind !== 'complete') throw new Error('Incremental delivery is not supported.');
-    // The answer depends on who asks and on what has been written since.
-    if (request.method === 'GET' && !answer.headers.has('cache-control'))
-      answer.headers.set('cache-control', 'no-store');
-    reply = { status: answer.status ?? 200, headers: answer.headers, body: answer.body.string };
+    const received = { request, search, body, hasPlugins: config.plugins !== undefined };
+    reply = await askApollo(apollo, received, () => admitVisit(service, visit, request).then(() => contextOf(visit)));
   } catch (error) {
     reply = errorReply(error, errorFormatter(resources.log, resources.production));
   }
@@ -71,8 +47,8 @@ export async function answerGraphQL(
       operation: visit.operationName?.slice(0, 200),
       status: reply.status,
       durationMs: Math.round((performance.now() - started) * 10) / 10,
-      statements: visit.response?.statementCount ?? 0,
-      errors: visit.response?.result.errors?.length,
+      statements: visit.outcome?.statementCount ?? 0,
+      errors: visit.outcome?.errorCount,
     },
     'request',
   );

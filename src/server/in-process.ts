@@ -56,7 +56,7 @@ export async function createTestClient(config: Config, reporter: Reporter = {}):
       const { data, errors } = body.kind === 'single' ? body.singleResult : body.initialResult;
       // Through JSON, so that a test sees what a client would.
       const result = parseExact(stringifyExact({ data, errors })) as object;
-      return { ...result, statements: visit.response?.statements ?? [] };
+      return { ...result, statements: visit.outcome?.statements ?? [] };
     },
     close: () => apollo.stop().finally(() => service.resources.close()),
   };

@@ -26,7 +26,7 @@ export interface Visit {
   readonly after?: unknown;
   /** Filled in as the operation runs, for the log. */
   operationName?: string | undefined;
-  response?: EngineResponse | undefined;
+  outcome?: (Omit<EngineResponse, 'result'> & { readonly errorCount: number | undefined }) | undefined;
 }
 
 export interface OperationRequest {
@@ -68,7 +68,7 @@ export function openVisit(service: Service, { headers, socket }: IncomingMessage
     trace: trace === 'statements' || trace === 'explain' ? trace : undefined,
     after: headers[positionHeader],
     operationName: undefined,
-    response: undefined,
+    outcome: undefined,
   };
 }
 
@@ -136,10 +136,11 @@ export async function runOperation(
     if (!hasCode(error)) throw error;
     response = { result: { errors: [error] }, statementCount: 0, statements: [] };
   }
-  visit.response = response;
-  const { result, statements, position } = response;
+  const { result, statementCount, statements, position } = response;
+  visit.outcome = { statementCount, statements, position, errorCount: result.errors?.length };
   if (result.errors) reviewErrors(result.errors, visit.id, request.variables, service.resources.log);
-  if (!visit.trace && position === undefined) return result;
+  // Apollo copies this with `errors` set, which V8 does several times faster when the key is already there.
+  if (!visit.trace && position === undefined) return { errors: result.errors, data: result.data };
   const sheaf = visit.trace && { statements, durationMs: performance.now() - started };
   return { ...result, extensions: { ...result.extensions, ...(position && { position }), ...(sheaf && { sheaf }) } };
 }

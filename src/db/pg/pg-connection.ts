@@ -5,6 +5,7 @@ import { refusal, unavailable } from '../faults.js';
 import { COMMIT_READ, ROLLBACK, setConfig } from '../transaction-steps.js';
 import { type BackendKey, requestCancel } from './cancel.js';
 import { PreparedStatements } from './prepared-statements.js';
+import { readRowsDirectly } from './row-reader.js';
 import { type Protocol, TripQuery } from './trip-query.js';
 
 /** How long a ping, a rollback, a cancellation or a goodbye may take before the connection is given up. */
@@ -27,6 +28,8 @@ const OUTPUT_SETTINGS = [
 const GREETING = step(
   `SELECT pg_catalog.pg_backend_pid(), ${OUTPUT_SETTINGS.map(([name]) => `pg_catalog.current_setting('${name}')`).join(', ')}`,
 );
+
+const isUnanswered = (query: TripQuery): boolean => !query.ended;
 
 export class PgConnection implements Connection {
   closed = false;
@@ -52,6 +55,7 @@ export class PgConnection implements Connection {
     private readonly owned: boolean,
   ) {
     this.protocol = client.connection as unknown as Protocol;
+    if (owned) readRowsDirectly(this.protocol.stream, (row) => this.running.find(isUnanswered)?.addRow(row));
     client.on('error', (error) => this.lose(error));
     client.on('end', () => this.lose(undefined));
     client.connection.on('readyForQuery', ({ status }: { status: string }) => this.ready(status));

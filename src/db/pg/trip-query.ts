@@ -51,8 +51,12 @@ export class TripQuery extends pg.Query {
   }
 
   handleDataRow({ fields }: { fields: TextRow }): void {
+    this.addRow(fields);
+  }
+
+  addRow(row: TextRow): void {
     const { rowLimit } = this.trip;
-    if (!rowLimit || this.columns !== NO_COLUMNS || ++this.counted <= rowLimit.rows) this.received.push(fields);
+    if (!rowLimit || this.columns !== NO_COLUMNS || ++this.counted <= rowLimit.rows) this.received.push(row);
     else if (this.counted === rowLimit.rows + 1) rowLimit.exceeded();
   }
 

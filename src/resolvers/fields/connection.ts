@@ -1,3 +1,4 @@
+import { noRows } from '../../loaders/batch-loader.js';
 import { type Criteria, type Paging, readCriteria, readsBackwards } from '../../loaders/criteria.js';
 import { writeCursor } from '../../loaders/cursor.js';
 import { pageSlots } from '../../loaders/loaders.js';
@@ -8,7 +9,7 @@ import { type FieldResolver, fromArguments, permit } from '../field-resolver.js'
 import type { PlannedField } from '../plan.js';
 import { countOf } from './aggregate.js';
 import { subfields } from './generated.js';
-import { keysOf, noRows, rowsOf, statementsFor } from './relation.js';
+import { keysOf, rowsOf, statementsFor } from './relation.js';
 
 function selects(field: PlannedField, ...names: readonly string[]): boolean {
   return subfields(field).some(({ definition }) => names.includes(definition.name));

@@ -1,4 +1,4 @@
-import type { Groups } from '../../loaders/batch-loader.js';
+import { type Groups, noRows } from '../../loaders/batch-loader.js';
 import { type Criteria, type Purpose, readCriteria } from '../../loaders/criteria.js';
 import { callResult } from '../../loaders/loaders.js';
 import { keyOf, type Row, type RowKey } from '../../loaders/row.js';
@@ -17,8 +17,6 @@ import { lookupKey } from '../keys.js';
 import { decoded } from './value.js';
 
 export type Keys = readonly (RowKey | null)[];
-
-export const noRows: readonly Row[] = Object.freeze([]);
 
 /** A root field has no key columns, and so the one empty key. */
 export function keysOf(parents: readonly unknown[], from: readonly ColumnValue[]): Keys {
