@@ -89,7 +89,13 @@ export async function askApollo(
   const contentType = received.hasPlugins ? undefined : usualAccepts.get(received.request.headers.accept);
   const request = contentType && wellFormed(received);
   if (!request) return throughHttpLayer(apollo, received, context);
-  const { http, body } = await apollo.executeOperation(request, { contextValue: await context() });
+  let contextValue: BaseContext;
+  try {
+    contextValue = await context();
+  } catch (error) {
+    return throughHttpLayer(apollo, received, () => Promise.reject(error));
+  }
+  const { http, body } = await apollo.executeOperation(request, { contextValue });
   if (body.kind !== 'single') throw new Error('Incremental delivery is not supported.');
   const { errors, data, extensions } = body.singleResult;
   // Apollo's gateway context keeps the response alive until a full collection, so the data is taken out of it.
