@@ -4,9 +4,11 @@ import {
   type ConstDirectiveNode,
   type DefinitionNode,
   type DocumentNode,
+  type FieldDefinitionNode,
   GraphQLError,
   type GraphQLSchema,
   getArgumentValues,
+  type InputValueDefinitionNode,
   isExecutableDefinitionNode,
   isTypeDefinitionNode,
   isTypeExtensionNode,
@@ -104,10 +106,17 @@ function withoutImpossibleDefaults(document: DocumentNode): DocumentNode {
   const outputs = new Set(document.definitions.filter(({ kind }) => outputKinds.includes(kind)).map(nameOf));
   const isOutput = (type: TypeNode): boolean =>
     type.kind === Kind.NAMED_TYPE ? outputs.has(type.name.value) : isOutput(type.type);
+  const isImpossible = ({ defaultValue, type }: InputValueDefinitionNode): boolean =>
+    defaultValue !== undefined && isOutput(type);
+  const holdsOne = (node: DefinitionNode | FieldDefinitionNode | InputValueDefinitionNode): boolean =>
+    node.kind === Kind.INPUT_VALUE_DEFINITION
+      ? isImpossible(node)
+      : (('fields' in node && node.fields) || ('arguments' in node && node.arguments) || []).some(holdsOne);
+  // Visiting a large schema takes a while, and this is rare.
+  if (!document.definitions.some(holdsOne)) return document;
   return visit(document, {
     Directive: () => false,
-    InputValueDefinition: (node) =>
-      node.defaultValue && isOutput(node.type) ? { ...node, defaultValue: undefined } : false,
+    InputValueDefinition: (node) => (isImpossible(node) ? { ...node, defaultValue: undefined } : false),
   });
 }
 

@@ -1,4 +1,4 @@
-import { createRemoteJWKSet, errors, type JWTVerifyGetKey, type JWTVerifyOptions, jwtVerify } from 'jose';
+import type * as Jose from 'jose';
 import { SetupError, SheafError } from '../db/errors.js';
 import { parseExact } from '../db/exact-json.js';
 import { quoted } from '../schema/suggest.js';
@@ -19,7 +19,7 @@ export function unauthenticated(message: string): Error {
   return withStatus(new SheafError('UNAUTHENTICATED', message), 401, { 'www-authenticate': 'Bearer' });
 }
 
-function refusal(error: unknown): Error {
+function refusal({ errors }: typeof Jose, error: unknown): Error {
   if (error instanceof SheafError) return error;
   if (error instanceof errors.JWTExpired) return unauthenticated('The token has expired.');
   if (error instanceof errors.JWTClaimValidationFailed) {
@@ -30,7 +30,7 @@ function refusal(error: unknown): Error {
   return unauthenticated('The token is malformed, or its signature is not accepted.');
 }
 
-function publishedKeys(url: string): JWTVerifyGetKey {
+function publishedKeys({ createRemoteJWKSet, errors }: typeof Jose, url: string): Jose.JWTVerifyGetKey {
   const keys = createRemoteJWKSet(new URL(url));
   return (header, token) =>
     keys(header, token).catch((error: unknown) => {
@@ -51,8 +51,12 @@ export function tokenVerifier({ secret, jwksUrl, algorithms, issuer, audience }:
     );
   }
   const bytes = Buffer.from(secret ?? '');
-  const keyFor: JWTVerifyGetKey = jwksUrl ? publishedKeys(jwksUrl) : () => bytes;
-  const options: JWTVerifyOptions = {
+  // Loaded here, so that a server with no tokens starts without it.
+  const loaded = import('jose').then((jose) => ({
+    jose,
+    keyFor: jwksUrl ? publishedKeys(jose, jwksUrl) : () => bytes,
+  }));
+  const options: Jose.JWTVerifyOptions = {
     algorithms: [...(algorithms ?? possible)],
     requiredClaims: ['exp'],
     issuer: issuer && [issuer].flat(),
@@ -61,10 +65,11 @@ export function tokenVerifier({ secret, jwksUrl, algorithms, issuer, audience }:
   return async (authorization) => {
     const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
     if (!token) throw unauthenticated('The Authorization header must be "Bearer", a space and a token.');
+    const { jose, keyFor } = await loaded;
     try {
-      await jwtVerify(token, keyFor, options);
+      await jose.jwtVerify(token, keyFor, options);
     } catch (error) {
-      throw refusal(error);
+      throw refusal(jose, error);
     }
     // Read again, because jose rounds a 64-bit id, and a policy would then match somebody else's rows.
     return parseExact(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString()) as Record<string, unknown>;

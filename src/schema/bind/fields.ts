@@ -55,6 +55,7 @@ export function isMarked(parent: Parent, definition: Definition, name: string): 
 }
 
 function isDirected(definition: Definition): boolean {
+  if (!definition.astNode?.directives?.length) return false;
   return [...origins, 'list', 'discriminator'].some((name) => hasDirective(definition, name));
 }
 

@@ -142,12 +142,12 @@ export function bindRows(site: Site): readonly Field[] {
   };
   if (many) {
     return [
-      { ...site.base, kind: 'list', rows, searchable: list !== undefined },
+      { kind: 'list', rows, searchable: list !== undefined, ...site.base },
       ...(list ? listViews(site, rows, list) : []),
     ];
   }
   if (site.owner && !relation.call) warnOfCardinality(site, site.owner, rows);
-  return [{ ...site.base, kind: 'one', rows, picks: false }];
+  return [{ kind: 'one', rows, picks: false, ...site.base }];
 }
 
 export function bindChoice(site: Site, type: GraphQLAbstractType): ChoiceField {

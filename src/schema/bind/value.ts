@@ -31,7 +31,7 @@ export function valueField(site: Site, value: Value, what: string): ValueField {
     throw new Mismatch(`has arguments, which ${what} cannot take. Remove them, or write a resolver.`);
   }
   const codec = leafCodec(site.binding.schema, site.base.definition.type, value.type, what);
-  return { ...site.base, kind: 'value', value, codec };
+  return { kind: 'value', value, codec, ...site.base };
 }
 
 export function bindSql(site: Site): ValueField {

@@ -8,7 +8,6 @@ import {
   type GraphQLSchema,
   isScalarType,
   Kind,
-  type ObjectTypeDefinitionNode,
   parse,
 } from 'graphql';
 import type { Field, Model, RowSet } from '../model.js';
@@ -68,16 +67,18 @@ function fieldNode(generation: Generation, declared: FieldDefinitionNode, field:
   const node = withoutOwnDirectives(declared);
   const { args, type } = additions(generation, field);
   if (args.length === 0) return node;
-  const [holder] = parse(`type T { ${field.name}(${args.join(' ')}): ${type ?? 'T'}! }`, {
-    noLocation: true,
-  }).definitions;
-  const added = (holder as ObjectTypeDefinitionNode).fields?.[0] as FieldDefinitionNode;
+  const added = generation.types.signature(`(${args.join(' ')}): ${type ?? 'T'}!`);
   const isPaging = (name: string): boolean =>
     'rows' in field && !field.rows.relation.call && ['first', 'offset'].includes(name);
   const own = node.arguments?.filter(({ name }) => !(type && isPaging(name.value))) ?? [];
   const gained =
     added.arguments?.filter(({ name }) => !own.some((argument) => argument.name.value === name.value)) ?? [];
-  return { ...node, name: added.name, arguments: [...own, ...gained], type: type ? added.type : node.type };
+  return {
+    ...node,
+    name: { ...node.name, value: field.name },
+    arguments: [...own, ...gained],
+    type: type ? added.type : node.type,
+  };
 }
 
 function publish(generation: Generation, definition: DefinitionNode): DefinitionNode {

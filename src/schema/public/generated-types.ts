@@ -1,14 +1,16 @@
-import { type GraphQLSchema, Kind, print } from 'graphql';
+import { type FieldDefinitionNode, type GraphQLSchema, type ObjectTypeDefinitionNode, parse } from 'graphql';
+import { printString } from 'graphql/language/printString.js';
 
 /** A line of SDL with its description in front. */
 export function described(description: string | null | undefined, line: string): string {
-  return description ? `${print({ kind: Kind.STRING, value: description })} ${line}` : line;
+  return description ? `${printString(description)} ${line}` : line;
 }
 
 /** The types that Sheaf adds to a schema, each written once and only when something refers to it. */
 export class GeneratedTypes {
   readonly #names = new Map<string, string>();
   readonly #taken = new Set<string>();
+  readonly #signatures = new Map<string, FieldDefinitionNode>();
   readonly #unwritten: (() => string)[] = [];
 
   constructor(private readonly source: GraphQLSchema) {}
@@ -42,6 +44,17 @@ export class GeneratedTypes {
       const body = lines.length > 0 ? lines.join('\n') : described('Has no effect.', '_: Boolean');
       return described(description, `${kind} ${name} {\n${body}\n}`);
     });
+  }
+
+  /** Parses a field's arguments and type. All the lists of one type have the same. */
+  signature(text: string): FieldDefinitionNode {
+    let field = this.#signatures.get(text);
+    if (!field) {
+      const [holder] = parse(`type T { f${text} }`, { noLocation: true }).definitions;
+      field = (holder as ObjectTypeDefinitionNode).fields?.[0] as FieldDefinitionNode;
+      this.#signatures.set(text, field);
+    }
+    return field;
   }
 
   sdl(): string {
