@@ -26,6 +26,10 @@ export interface PgType {
   readonly name: string;
   /** Whether it has `=` and `<`. json, xml and point do not. */
   readonly comparable: boolean;
+  /** Where an extension's type keeps its operators, which may be outside the search path. */
+  readonly operatorSchema?: string;
+  /** What separates its values in an array, where that is not a comma: box has `;`, and PostGIS's types have `:`. */
+  readonly delimiter?: string;
   /** For an enum, in order. */
   readonly labels?: readonly string[];
   /** For an array. */

@@ -8,11 +8,11 @@ function quote(text: string): string {
 }
 
 /** One parameter that PostgreSQL reads as an array of these texts. */
-export function arrayLiteral(items: readonly Text[]): string {
+export function arrayLiteral(items: readonly Text[], delimiter: string = ','): string {
   let literal = '{';
   for (let index = 0; index < items.length; index++) {
     const item = items[index];
-    if (index > 0) literal += ',';
+    if (index > 0) literal += delimiter;
     literal += typeof item === 'string' ? quote(item) : 'NULL';
   }
   return `${literal}}`;

@@ -39,12 +39,7 @@ const codecs: Readonly<Record<Exclude<TypeKind, 'array'>, Codec>> = {
   other: textCodec,
 };
 
-/** A type that is not separated by commas in an array: box has `;`, and PostGIS's types have `:`. */
-export interface DelimitedType extends PgType {
-  readonly delimiter?: string;
-}
-
-export function codecOf({ kind, element, delimiter }: DelimitedType): Codec {
+export function codecOf({ kind, element, delimiter }: PgType): Codec {
   if (kind !== 'array') return delimiter ? { ...codecs[kind], delimiter } : codecs[kind];
   return arrayCodec(element ? codecOf(element) : textCodec, element?.kind === 'json' || element?.kind === 'array');
 }
@@ -88,7 +83,7 @@ const decodersById = new Map<number, Codec['decode']>();
 for (const [name, kind, id, arrayId] of builtins) {
   const comparable = !['json', 'xml', 'point', 'box'].includes(name);
   const common = { schema: 'pg_catalog', comparable };
-  const element: DelimitedType = { ...common, kind, name, ...(name === 'box' && { delimiter: ';' }) };
+  const element: PgType = { ...common, kind, name, ...(name === 'box' && { delimiter: ';' }) };
   const array: PgType = { ...common, kind: 'array', name: `_${name}`, element };
   typesByName.set(name, element).set(array.name, array);
   decodersById.set(id, codecOf(element).decode).set(arrayId, codecOf(array).decode);

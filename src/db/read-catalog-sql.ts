@@ -42,6 +42,7 @@ export interface TypeRow {
   /** The names of a domain's constraints. */
   readonly checks: readonly string[] | null;
   readonly ordered: boolean;
+  readonly operatorSchema: string | null;
   readonly comment: string | null;
 }
 
@@ -64,6 +65,10 @@ export const typesSql: string = asJson(
       select castsource from pg_catalog.pg_cast join ordered on id = casttarget
       where castmethod = 'b' and castcontext = 'i'
     ) as ordered,
+    case when t.typtype = 'b' and t.typarray <> 0 and ${userSchema} then (
+      select s.nspname from pg_catalog.pg_operator o join pg_catalog.pg_namespace s on s.oid = o.oprnamespace
+      where o.oprname = '=' and o.oprleft = t.oid and o.oprright = t.oid and o.oprnamespace = t.typnamespace
+    ) end as "operatorSchema",
     d.description as comment
   from pg_catalog.pg_type t join pg_catalog.pg_namespace n on n.oid = t.typnamespace
   ${commentOn('pg_type', 't.oid')}`,

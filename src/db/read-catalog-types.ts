@@ -1,5 +1,5 @@
 import type { Column, PgType, TypeKind } from './catalog.js';
-import { builtinType, type DelimitedType } from './codecs.js';
+import { builtinType } from './codecs.js';
 import type { ColumnRow, TypeRow } from './read-catalog-sql.js';
 
 export interface TypeIndex {
@@ -47,7 +47,7 @@ export function indexTypes(rows: readonly TypeRow[], columns: ReadonlyMap<string
     return { kind: 'array', schema, name, comparable: element.comparable, element };
   }
 
-  function describe(row: TypeRow): DelimitedType {
+  function describe(row: TypeRow): PgType {
     if (row.form === 'd') return typeOf(row.base);
     if (row.element) return arrayType(row, row.element);
     return {
@@ -55,6 +55,7 @@ export function indexTypes(rows: readonly TypeRow[], columns: ReadonlyMap<string
       schema: row.schema,
       name: row.name,
       comparable: isComparable(row),
+      ...(row.operatorSchema !== null && { operatorSchema: row.operatorSchema }),
       ...(row.delimiter !== ',' && { delimiter: row.delimiter }),
       ...(row.labels && { labels: row.labels }),
       ...(row.comment !== null && row.schema !== 'pg_catalog' && { comment: row.comment }),

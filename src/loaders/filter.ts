@@ -126,7 +126,7 @@ export function readComparison(
   const isMembership = operator === 'in' || operator === 'not in';
   // An array of arrays would flatten, so a column of arrays shown as text is matched as text.
   const type = isMembership && value.type.kind === 'array' ? builtinType('text') : operandType(value.type);
-  return compare(isMembership ? arrayLiteral(listOf(operand).map(encode)) : encode(operand), type);
+  return compare(isMembership ? arrayLiteral(listOf(operand).map(encode), type.delimiter) : encode(operand), type);
 }
 
 function isText(field: ValueField): boolean {

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import type { Statement } from '../db/database.js';
 import type { BoundType, Relation, Value } from '../schema/model.js';
 import { Conditions } from './sql/conditions.js';
-import { compile, fill, qualified, typeSql, valueSql, whereClause } from './sql/fragments.js';
+import { compile, fill, qualified, typed, typeSql, valueSql, whereClause } from './sql/fragments.js';
 
 // Some of the SDL only PostgreSQL can check. These statements make it do so, and read nothing.
 
@@ -18,7 +18,7 @@ export function probeValue(type: BoundType, value: Value): Statement {
 export function probeRelation(relation: Relation): Statement {
   const conditions = new Conditions({ caller: null, scopes: undefined, filters: undefined });
   const alias = conditions.nextAlias();
-  const key = relation.from.map(({ type }) => sql`null::${typeSql(type)}`);
+  const key = relation.from.map(({ type }) => typed(sql`null::${typeSql(type)}`, type));
   const where = whereClause([sql`false`, ...conditions.joined(relation, key, alias)]);
   return fill(compile(sql`select from ${qualified(relation.target.table)} ${sql.raw(alias)}${where}`), [], []);
 }

@@ -2,7 +2,7 @@ import type { Database, Statement } from '../db/database.js';
 import { SheafError, StatementError } from '../db/errors.js';
 import { readCriteria } from '../loaders/criteria.js';
 import { probeRelation, probeValue } from '../loaders/probe.js';
-import type { Field, Model, RowSet } from '../schema/model.js';
+import type { BoundType, Field, Model, RowSet } from '../schema/model.js';
 import { ownerName } from '../schema/needs.js';
 import type { Problems } from '../schema/problems.js';
 
@@ -39,11 +39,34 @@ function isInherited(model: Model, field: Field): boolean {
   return !field.definition.astNode?.directives?.length && interfaces.some(({ fields }) => fields.has(field.name));
 }
 
+/** The first hidden field on the way to any of an order's values. */
+function hiddenIn(type: BoundType, order: unknown): Field | undefined {
+  if (Array.isArray(order)) return order.map((term) => hiddenIn(type, term)).find(Boolean);
+  const [name = '', inner] = Object.entries(order ?? {})[0] ?? [];
+  const field = type.fields.get(name);
+  if (field?.hidden) return field;
+  return field?.kind === 'one' ? hiddenIn(field.rows.relation.target, inner) : undefined;
+}
+
+/** A cursor holds its row's sort values, unless the type has no key and it holds a position. */
+function checkCursors(model: Model, list: Field, problems: Problems): void {
+  if (list.kind !== 'list' || list.hidden || list.rows.orderBy === undefined) return;
+  const { target } = list.rows.relation;
+  const view = model.fields.get(ownerName(list))?.get(`${list.name}Connection`);
+  const hidden = view?.kind === 'connection' && target.key.length > 0 && hiddenIn(target, list.rows.orderBy);
+  if (!hidden) return;
+  problems.error(
+    list.definition.astNode,
+    `${list.coordinate} is a connection, whose cursors would reveal the hidden ${hidden.coordinate}. Order it by public fields.`,
+  );
+}
+
 /** Reads the filters and orders that directives fix, as a request would. Safe on a model with faults. */
 export function checkLiterals(model: Model, problems: Problems): void {
   // `@aggregate` and `@pick` take over the literals of their list, which is bound before them and answers for them.
   const seen = new Set<unknown>();
   for (const field of allFields(model)) {
+    checkCursors(model, field, problems);
     const literals = rowSetsOf(field).flatMap((rows) => [
       ...rows.where.map((where) => ({ literal: where, rows: { ...rows, where: [where], orderBy: undefined } })),
       ...(rows.orderBy === undefined ? [] : [{ literal: rows.orderBy, rows: { ...rows, where: [] } }]),

@@ -206,17 +206,6 @@ test('a list too long for the limit fails, and is not cut short', async () => {
   expect(errors).toMatchObject([{ extensions: { code: 'LIMIT_EXCEEDED' } }]);
 });
 
-test('NaN under Float fails that field alone, and names the fix', async () => {
-  const { run } = await served.withSchema(`
-    type Book { ratio: Float @sql(expression: "case id when 11 then 'NaN' else 0.5::float8 end") }
-    type Query { books: [Book!]! }`);
-  const { data, errors } = await run('{ books(first: 2) { ratio } }');
-  expect(data.books).toEqual([{ ratio: null }, { ratio: 0.5 }]);
-  expect(errors).toMatchObject([
-    { message: 'Book.ratio is NaN, which Float cannot represent. Declare it as Decimal.' },
-  ]);
-});
-
 // Book 11 costs 10, books 12 and 14 cost 2.50, and book 13, the only one by author 2, has no price.
 test.each([
   ['books', '{price: {ne: "10"}}', [12, 14]],

@@ -7,9 +7,11 @@ import {
   and,
   nullTest,
   operandSql,
+  operatorSql,
   pairwiseEqual,
   qualified,
   type Sql,
+  type TypedSql,
   typeSql,
   valueSql,
   valuesSql,
@@ -69,12 +71,12 @@ export class Conditions {
   }
 
   /** Ties a junction's visible links to their parent's key. */
-  linked({ from, types }: Junction, key: readonly Sql[], alias: string): readonly Sql[] {
+  linked({ from, types }: Junction, key: readonly TypedSql[], alias: string): readonly Sql[] {
     return [...pairwiseEqual(valuesSql(from, alias), key), ...types.flatMap((type) => this.#reachable(type, alias))];
   }
 
   /** Ties the target's row to its parent's key. */
-  joined({ to, junction }: Relation, key: readonly Sql[], alias: string): readonly Sql[] {
+  joined({ to, junction }: Relation, key: readonly TypedSql[], alias: string): readonly Sql[] {
     if (!junction) return pairwiseEqual(valuesSql(to, alias), key);
     // A semi-join, so that a link stored twice gives its row once.
     const link = this.nextAlias();
@@ -141,17 +143,18 @@ function comparison({ value, operator, operand, type }: Extract<Filter, { kind: 
   const own = valueSql(value, alias);
   const isCast = !value.type.comparable || (type.kind === 'text' && value.type.kind !== 'text');
   const left = isCast ? cast(own, value.type, type) : own;
-  if (operator === 'in') return sql`${left} = any(${operandSql(operand, type, true)})`;
+  if (operator === 'in') return sql`${left} ${operatorSql('=', type)} any(${operandSql(operand, type, true)})`;
   // `<> ALL` of an empty list holds even for null.
   if (operator === 'not in')
-    return sql`(${left} <> all(${operandSql(operand, type, true)}) and ${nullTest(own, value.type, false)})`;
+    return sql`(${left} ${operatorSql('<>', type)} all(${operandSql(operand, type, true)}) and ${nullTest(own, value.type, false)})`;
+  const right = operandSql(operand, type);
+  if (operator !== 'like' && operator !== 'ilike') return sql`${left} ${operatorSql(operator, type)} ${right}`;
+  // citext's own LIKE ignores case.
+  const keyword = value.type.name === 'citext' ? 'ilike' : operator;
   // PostgreSQL refuses to match patterns under a nondeterministic collation.
   const isRecollated =
-    operator.endsWith('like') &&
-    value.source.kind === 'column' &&
-    !value.source.column.canonical &&
-    value.type.schema === 'pg_catalog';
-  return sql`${left} ${sql.raw(operator)} ${operandSql(operand, type)}${sql.raw(isRecollated ? ' collate "default"' : '')}`;
+    value.source.kind === 'column' && !value.source.column.canonical && value.type.schema === 'pg_catalog';
+  return sql`${left} ${sql.raw(keyword)} ${right}${sql.raw(isRecollated ? ' collate "default"' : '')}`;
 }
 
 /** A condition of the config's, for a table or alias of a hand-written query. */

@@ -7,11 +7,19 @@ import type { Value } from '../../schema/model.js';
 
 export type Sql = RawBuilder<unknown>;
 
+/** An expression that can be compared, since the operator to use depends on its type. */
+export type TypedSql = Sql & { readonly pgType: PgType };
+
+export function typed(expression: Sql, pgType: PgType): TypedSql {
+  return Object.assign(expression, { pgType });
+}
+
 /** Stands in a compiled statement for a value that comes with each batch. */
 class Placeholder {
   constructor(
     readonly from: 'operands' | 'arrays',
     readonly index: number,
+    readonly delimiter?: string,
   ) {}
 }
 
@@ -31,12 +39,12 @@ export function operandSql(index: number, type: PgType, isArray: boolean = false
 
 /** The batch's array at `index`. There are no arrays of arrays, so those travel as text. */
 export function arraySql(index: number, type: PgType): Sql {
-  return sql`${new Placeholder('arrays', index)}::${type.kind === 'array' ? sql`text` : typeSql(type)}[]`;
+  return sql`${new Placeholder('arrays', index, type.delimiter)}::${type.kind === 'array' ? sql`text` : typeSql(type)}[]`;
 }
 
 export interface Unnested {
   readonly from: Sql;
-  readonly items: readonly Sql[];
+  readonly items: readonly TypedSql[];
   /** From 1. */
   readonly position: Sql;
 }
@@ -48,7 +56,7 @@ export function unnested(types: readonly PgType[]): Unnested {
   return {
     from: sql`unnest(${sql.join(arrays)}) with ordinality as batch(${sql.join(names)}, "#n")`,
     items: types.map((type, index) =>
-      type.kind === 'array' ? sql`batch.${names[index]}::${typeSql(type)}` : sql`batch.${names[index]}`,
+      typed(type.kind === 'array' ? sql`batch.${names[index]}::${typeSql(type)}` : sql`batch.${names[index]}`, type),
     ),
     position: sql`batch."#n"`,
   };
@@ -105,18 +113,32 @@ function sourceSql({ source, type }: Value, alias: string): Sql {
   }
 }
 
-export function valueSql(value: Value, alias: string): Sql {
+export function valueSql(value: Value, alias: string): TypedSql {
   const { onlyFor } = value;
   const source = sourceSql(value, alias);
-  return onlyFor ? sql`case when ${valueSql(onlyFor.column, alias)} = ${onlyFor.label} then ${source} end` : source;
+  return typed(
+    onlyFor ? sql`case when ${valueSql(onlyFor.column, alias)} = ${onlyFor.label} then ${source} end` : source,
+    value.type,
+  );
 }
 
-export function valuesSql(values: readonly Value[], alias: string): readonly Sql[] {
+export function valuesSql(values: readonly Value[], alias: string): readonly TypedSql[] {
   return values.map((value) => valueSql(value, alias));
 }
 
-export function pairwiseEqual(left: readonly Sql[], right: readonly Sql[]): readonly Sql[] {
-  return left.map((item, index) => sql`${item} = ${right[index]}`);
+/** Found by the search path alone, citext's operators can be missed, and text's would stand in for them in silence. */
+export function operatorSql(operator: string, { operatorSchema }: PgType): Sql {
+  return operatorSchema === undefined
+    ? sql.raw(operator)
+    : sql`operator(${sql.id(operatorSchema)}.${sql.raw(operator)})`;
+}
+
+export function pairwiseEqual(left: readonly TypedSql[], right: readonly TypedSql[]): readonly Sql[] {
+  return left.map((item, index) => {
+    const other = right[index] as TypedSql;
+    const isShared = item.pgType.operatorSchema === other.pgType.operatorSchema;
+    return sql`${item} ${isShared ? operatorSql('=', item.pgType) : sql`=`} ${other}`;
+  });
 }
 
 /** A statement that is compiled, and lacks only its batch's values. */
@@ -146,7 +168,7 @@ export function fill(template: Template, operands: readonly Text[], arrays: read
     if (!(parameter instanceof Placeholder)) return parameter;
     return parameter.from === 'operands'
       ? (operands[parameter.index] as Text)
-      : arrayLiteral(arrays[parameter.index] as Text[]);
+      : arrayLiteral(arrays[parameter.index] as Text[], parameter.delimiter);
   });
   return { sql: template.sql, parameters, prepare: (arrays[0]?.length ?? 0) <= largestPreparedBatch };
 }

@@ -1,9 +1,18 @@
 import { sql } from 'kysely';
 import type { FunctionCall } from '../../schema/model.js';
-import { operandSql, pairwiseEqual, qualified, type Sql, typeSql, valuesSql, whereClause } from './fragments.js';
+import {
+  operandSql,
+  pairwiseEqual,
+  qualified,
+  type Sql,
+  type TypedSql,
+  typeSql,
+  valuesSql,
+  whereClause,
+} from './fragments.js';
 
 /** `key` holds the parent's values, and `operands` the field's arguments, undefined where the default applies. */
-export function callSql(call: FunctionCall, key: readonly Sql[], operands: readonly (number | undefined)[]): Sql {
+export function callSql(call: FunctionCall, key: readonly TypedSql[], operands: readonly (number | undefined)[]): Sql {
   const { parameters } = call.function;
   const leading = call.row
     ? [

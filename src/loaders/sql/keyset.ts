@@ -3,7 +3,7 @@ import type { PgType } from '../../db/catalog.js';
 import type { Bound } from '../criteria.js';
 import { canBeNull, type OrderTerm } from '../order.js';
 import type { Conditions } from './conditions.js';
-import { clause, nullTest, operandSql, type Sql, valueSql } from './fragments.js';
+import { clause, nullTest, operandSql, operatorSql, type Sql, valueSql } from './fragments.js';
 
 /** An order's term, for the rows of one alias. */
 export interface SortKey {
@@ -52,8 +52,9 @@ export function beyond(keys: readonly SortKey[], bound: Bound): Sql {
     return operand === null ? null : operandSql(operand, type);
   });
   const [leading] = keys as [SortKey];
-  const past = (key: SortKey): Sql => sql.raw(key.descending ? '<' : '>');
-  if (keys.every((key) => !key.nullable && key.descending === leading.descending)) {
+  const past = (key: SortKey, orEqual = ''): Sql => operatorSql((key.descending ? '<' : '>') + orEqual, key.type);
+  // A row comparison has one operator name for all its columns.
+  if (keys.every((key) => !key.nullable && !key.type.operatorSchema && key.descending === leading.descending)) {
     return sql`(${sql.join(keys.map(({ expression }) => expression))}) ${past(leading)} (${sql.join(operands)})`;
   }
   const condition = keys.reduceRight((later: Sql, key, index): Sql => {
@@ -62,9 +63,9 @@ export function beyond(keys: readonly SortKey[], bound: Bound): Sql {
     if (!operand)
       return sql`(${nullTest(expression, type, !nullsFirst)} ${sql.raw(nullsFirst ? 'or' : 'and')} ${later})`;
     const nulls = nullable && !nullsFirst ? sql` or ${nullTest(expression, type, true)}` : sql``;
-    return sql`(${expression} ${past(key)} ${operand}${nulls} or ${expression} = ${operand} and ${later})`;
+    return sql`(${expression} ${past(key)} ${operand}${nulls} or ${expression} ${operatorSql('=', type)} ${operand} and ${later})`;
   }, sql`false`);
   // Says nothing new, but lets an index on the first term skip the earlier pages.
   const canSkip = operands[0] && (leading.nullsFirst || !leading.nullable);
-  return canSkip ? sql`(${leading.expression} ${past(leading)}= ${operands[0]} and ${condition})` : condition;
+  return canSkip ? sql`(${leading.expression} ${past(leading, '=')} ${operands[0]} and ${condition})` : condition;
 }

@@ -163,7 +163,10 @@ function measureSql({ function: name, value }: Measure, alias: string): Sql {
   if (!value) return sql`count(*)`;
   // float4 would be summed in single precision.
   const widened = name === 'sum' && value.type.kind === 'float' ? '::float8' : '';
-  return sql`${sql.raw(name)}(${valueSql(value, alias)}${sql.raw(widened)})`;
+  // citext has a min and a max of its own, beside its operators.
+  const { operatorSchema } = value.type;
+  const aggregate = operatorSchema === undefined || name === 'count' ? sql.raw(name) : sql.id(operatorSchema, name);
+  return sql`${aggregate}(${valueSql(value, alias)}${sql.raw(widened)})`;
 }
 
 /** One row of aggregates for each key that has rows. */

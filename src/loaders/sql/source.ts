@@ -11,6 +11,7 @@ import {
   qualified,
   type Sql,
   selectSql,
+  typed,
   type Unnested,
   unnested,
   valueSql,
@@ -73,7 +74,7 @@ function linkedBatch(conditions: Conditions, junction: Junction, batch: Unnested
   );
   return {
     from: sql`(${links}) links("#n", ${sql.join(names)})`,
-    items: names.map((name) => sql`links.${name}`),
+    items: junction.to.map(({ type }, index) => typed(sql`links.${names[index]}`, type)),
     position: sql`links."#n"`,
   };
 }

@@ -94,7 +94,10 @@ export function connectionResolver(model: Model, { rows, guards }: ListViewField
       const keys = keysOf(parents, from);
       const [pages, counts] = await Promise.all([
         wantsRows(field) ? walk.loaders.rows(criteria).load(keys, values, call) : undefined,
-        counted && walk.loaders.measures(counted).load(keys, [count], call),
+        counted &&
+          walk.loaders
+            .measures(counted)
+            .load(keys, [count], { path: `${call.path}.totalCount`, parents: call.parents }),
       ]);
       const build = connectionBuilder(criteria, field);
       return keys.map((key) =>

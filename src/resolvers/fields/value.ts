@@ -5,7 +5,7 @@ import type { Row } from '../../loaders/row.js';
 import type { ValueField } from '../../schema/model.js';
 import { asError, type FieldResolver } from '../field-resolver.js';
 
-/** Scalars whose `serialize` has nothing to add to a decoded value. Float is not one: it must refuse NaN. */
+/** Scalars whose `serialize` has nothing to add to a decoded value. Float is not one: it spells out NaN. */
 const decodedAsSerialized: readonly string[] = [
   'Int',
   'String',
@@ -28,18 +28,11 @@ export function decoded(codec: Codec, text: Text | undefined): unknown {
   }
 }
 
-function finite(coordinate: string, value: unknown): unknown {
-  return typeof value === 'number' && !Number.isFinite(value)
-    ? new Error(`${coordinate} is ${value}, which Float cannot represent. Declare it as Decimal.`)
-    : value;
-}
-
-export function valueResolver({ value, codec, guards, definition, coordinate }: ValueField): FieldResolver {
+export function valueResolver({ value, codec, guards, definition }: ValueField): FieldResolver {
   const { slot } = value;
   const { decode } = codec;
   const isFinal =
     !isListType(getNullableType(definition.type)) && decodedAsSerialized.includes(getNamedType(definition.type).name);
-  const isFloat = String(getNullableType(definition.type)) === 'Float';
   const direct = (row: Row): unknown => {
     const text = row[slot] as Text;
     return text === null ? null : decode(text);
@@ -48,10 +41,7 @@ export function valueResolver({ value, codec, guards, definition, coordinate }: 
     guards,
     reads: () => [value],
     statements: () => 0,
-    resolve(rows, { walk }) {
-      const values = (rows as readonly Row[]).map((row) => decoded(codec, row[slot]));
-      return isFloat && !walk.trusted ? values.map((number) => finite(coordinate, number)) : values;
-    },
+    resolve: (rows) => (rows as readonly Row[]).map((row) => decoded(codec, row[slot])),
     direct: isFinal && guards.length === 0 ? direct : undefined,
   };
 }
