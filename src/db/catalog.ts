@@ -28,6 +28,8 @@ export interface PgType {
   readonly comparable: boolean;
   /** Where an extension's type keeps its operators, which may be outside the search path. */
   readonly operatorSchema?: string;
+  /** The names of such a type's `<`, `<=`, `=`, `>=` and `>`, in that order: hstore's `<` is `#<#`. */
+  readonly orderOperators?: readonly string[];
   /** What separates its values in an array, where that is not a comma: box has `;`, and PostGIS's types have `:`. */
   readonly delimiter?: string;
   /** For an enum, in order. */

@@ -34,7 +34,7 @@ function numberText(value: unknown): string | undefined {
 // Under the u flag a surrogate matches only when it is not half of a pair.
 const loneSurrogate = /\p{Surrogate}/u;
 
-export function storableText(text: string): string {
+function storableText(text: string): string {
   if (text.includes('\0')) refuse('PostgreSQL cannot store the character U+0000 in text.');
   if (loneSurrogate.test(text)) refuse('Text must be well-formed Unicode, but this holds half of a surrogate pair.');
   return text;
@@ -135,7 +135,7 @@ function unescapeBytes(text: string): Buffer {
 }
 
 /** The bytes of a Uint8Array, or of base64 with or without its padding. */
-export function bytesOf(value: unknown): Buffer {
+function bytesOf(value: unknown): Buffer {
   if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
   if (typeof value === 'string') {
     // Buffer skips what it cannot read, so the text is valid only if it comes back the same.

@@ -43,13 +43,17 @@ export interface TypeRow {
   readonly checks: readonly string[] | null;
   readonly ordered: boolean;
   readonly operatorSchema: string | null;
+  readonly orderOperators: readonly string[] | null;
   readonly comment: string | null;
 }
+
+const extensionType = `t.typtype = 'b' and t.typarray <> 0 and ${userSchema}`;
 
 // int2vector and oidvector have elements too, but are not printed as arrays: hence the test of the input function.
 export const typesSql: string = asJson(
   `with ordered as (
-    select o.opcintype as id from pg_catalog.pg_opclass o join pg_catalog.pg_am m on m.oid = o.opcmethod
+    select o.opcintype as id, o.opcfamily as family
+    from pg_catalog.pg_opclass o join pg_catalog.pg_am m on m.oid = o.opcmethod
     where m.amname = 'btree' and o.opcdefault
   )
   select t.oid as id, n.nspname as schema, t.typname as name, t.typtype as form, t.typbasetype as base,
@@ -65,10 +69,16 @@ export const typesSql: string = asJson(
       select castsource from pg_catalog.pg_cast join ordered on id = casttarget
       where castmethod = 'b' and castcontext = 'i'
     ) as ordered,
-    case when t.typtype = 'b' and t.typarray <> 0 and ${userSchema} then (
+    case when ${extensionType} then (
       select s.nspname from pg_catalog.pg_operator o join pg_catalog.pg_namespace s on s.oid = o.oprnamespace
       where o.oprname = '=' and o.oprleft = t.oid and o.oprright = t.oid and o.oprnamespace = t.typnamespace
     ) end as "operatorSchema",
+    case when ${extensionType} then array(
+      select o.oprname from ordered
+      join pg_catalog.pg_amop a on a.amopfamily = family and a.amoplefttype = id and a.amoprighttype = id
+      join pg_catalog.pg_operator o on o.oid = a.amopopr
+      where id = t.oid order by a.amopstrategy
+    ) end as "orderOperators",
     d.description as comment
   from pg_catalog.pg_type t join pg_catalog.pg_namespace n on n.oid = t.typnamespace
   ${commentOn('pg_type', 't.oid')}`,

@@ -56,6 +56,7 @@ export function indexTypes(rows: readonly TypeRow[], columns: ReadonlyMap<string
       name: row.name,
       comparable: isComparable(row),
       ...(row.operatorSchema !== null && { operatorSchema: row.operatorSchema }),
+      ...(row.orderOperators?.length === 5 && { orderOperators: row.orderOperators }),
       ...(row.delimiter !== ',' && { delimiter: row.delimiter }),
       ...(row.labels && { labels: row.labels }),
       ...(row.comment !== null && row.schema !== 'pg_catalog' && { comment: row.comment }),

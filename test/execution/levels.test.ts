@@ -110,7 +110,7 @@ describe('against graphql-js on a bound schema', () => {
     CREATE TABLE owners (id int PRIMARY KEY, name text, boss_id int REFERENCES owners);
     CREATE TABLE pets (id int PRIMARY KEY, kind text NOT NULL, owner_id int REFERENCES owners, weight float8, mood text);
     INSERT INTO owners VALUES (1, 'Ann', NULL), (2, NULL, 1), (3, 'Cy', 1), (4, 'Di', 2);
-    INSERT INTO pets VALUES (1, 'Cat', 1, 1.5, 'UP'), (2, 'Dog', 1, 'NaN', 'UP'), (3, 'Cat', 2, NULL, 'LOST'),
+    INSERT INTO pets VALUES (1, 'Cat', 1, 1.5, 'UP'), (2, 'Dog', 1, 'NaN', 'LOST'), (3, 'Cat', 2, NULL, 'LOST'),
       (4, 'Dog', NULL, 4, NULL), (5, 'Cat', 3, 2, 'DOWN'), (6, 'Cat', 3, 3, 'UP'), (7, 'Eel', 4, 1, 'UP');`;
   const pet = 'id: Int!  weight: Float  mood: Mood  owner: Owner  keeper: Owner! @relation(from: ["owner_id"])';
   const sdl = `enum Mood { UP DOWN }
@@ -174,10 +174,11 @@ describe('against graphql-js on a bound schema', () => {
       { owner: { must: 'Cy' } },
     ]);
     expect(errors.map(({ path }: Untyped) => path)).toEqual([['cats', 1, 'owner', 'must']]);
-    const shared = await served.run('{ owners { boss { pets { weight } } } }');
+    const shared = await served.run('{ owners { boss { pets { mood } } } }');
     expect(shared.errors.map(({ path }: Untyped) => path.join('.'))).toEqual([
-      'owners.1.boss.pets.1.weight',
-      'owners.2.boss.pets.1.weight',
+      'owners.1.boss.pets.1.mood',
+      'owners.2.boss.pets.1.mood',
+      'owners.3.boss.pets.0.mood',
     ]);
   });
 

@@ -22,6 +22,8 @@ beforeAll(async () => {
      type Tag { id: Int! posts: [Post!]! ${list} }
      type Rating { stars: Int }
      type Query { blogs: [Blog!]! @list tags: [Tag!]! posts: [Post!]! ${list} }`,
+    // Raised, so that huge filters reach the loaders' own bounds.
+    { limits: { tokens: 1_000_000 } },
   );
 });
 afterAll(() => served?.close());

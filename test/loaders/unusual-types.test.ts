@@ -6,11 +6,12 @@ const ddl = `
   CREATE SCHEMA extensions;
   CREATE EXTENSION citext SCHEMA extensions;
   CREATE EXTENSION ltree SCHEMA extensions;
-  CREATE TABLE users (name extensions.citext PRIMARY KEY, path extensions.ltree);
+  CREATE EXTENSION hstore SCHEMA extensions;
+  CREATE TABLE users (name extensions.citext PRIMARY KEY, path extensions.ltree, tags extensions.hstore);
   CREATE TABLE posts (id int PRIMARY KEY, user_name extensions.citext NOT NULL REFERENCES users);
   CREATE TABLE likes (
     user_name extensions.citext REFERENCES users, post_id int REFERENCES posts, PRIMARY KEY (user_name, post_id));
-  INSERT INTO users VALUES ('ann', 'a.b'), ('Bob', 'a.c'), ('cy', NULL);
+  INSERT INTO users VALUES ('ann', 'a.b', 'a=>1'), ('Bob', 'a.c', 'a=>2'), ('cy', NULL, NULL);
   INSERT INTO posts VALUES (1, 'ANN'), (2, 'Ann'), (3, 'bob');
   INSERT INTO likes VALUES ('CY', 1), ('BOB', 1);
 
@@ -26,7 +27,7 @@ const ddl = `
   INSERT INTO readings VALUES (1, 0.5, '{1,NaN}'), (2, 'NaN', NULL), (3, 'Infinity', NULL), (4, '-Infinity', NULL);`;
 
 const sdl = `
-  type User { name: String!  path: String  posts: [Post!]! @list  liked: [Post!]! @relation(through: "likes") }
+  type User { name: String!  path: String  tags: String  posts: [Post!]! @list  liked: [Post!]! @relation(through: "likes") }
   type Post { id: Int!  user: User!  fans: [User!]! @relation(through: "likes") }
   type Zone { code: String!  parent: Zone @relation(from: ["parent_code"]) }
   type Reading { id: Int!  level: Float!  series: [Float] }
@@ -80,7 +81,7 @@ describe('an extension outside the search path', () => {
     expect(data).toEqual({ users: names.map((name) => ({ name })) });
   });
 
-  test.each(['name', 'path'])('pages in the order of %s', async (field) => {
+  test.each(['name', 'path', 'tags'])('pages in the order of %s', async (field) => {
     const page = `query ($after: String) {
       usersConnection(orderBy: {${field}: ASC}, first: 1, after: $after) { nodes { name } pageInfo { endCursor } } }`;
     let after: string | undefined;

@@ -188,3 +188,16 @@ describe.each(executors)('%s', (executor) => {
     expect(count).toBe(3);
   });
 });
+
+test("an aggregate of an interface's field takes the permission that its types ask for it", async () => {
+  const { run } = await served.withSchema(`
+    interface Product @discriminator(column: "kind", values: {Book: "book", Film: "film"}) { name: String! }
+    type Book implements Product { name: String! }
+    type Film implements Product { name: String! @auth }
+    type Tag { products: [Product!]!  last: String @aggregate(of: "products", function: MAX, field: "name") }
+    type Query { tags: [Tag!]! }`);
+  expect(await run('{ tags(first: 1) { last } }')).toMatchObject({
+    data: { tags: [{ last: null }] },
+    errors: [{ extensions: { code: 'UNAUTHENTICATED' } }],
+  });
+});

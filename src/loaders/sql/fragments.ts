@@ -127,10 +127,11 @@ export function valuesSql(values: readonly Value[], alias: string): readonly Typ
 }
 
 /** Found by the search path alone, citext's operators can be missed, and text's would stand in for them in silence. */
-export function operatorSql(operator: string, { operatorSchema }: PgType): Sql {
-  return operatorSchema === undefined
-    ? sql.raw(operator)
-    : sql`operator(${sql.id(operatorSchema)}.${sql.raw(operator)})`;
+export function operatorSql(operator: string, { operatorSchema, orderOperators }: PgType): Sql {
+  if (operatorSchema === undefined) return sql.raw(operator);
+  // An operator's name can hold only symbols, and never the start of a comment.
+  const name = orderOperators?.[['<', '<=', '=', '>=', '>'].indexOf(operator)] ?? operator;
+  return sql`operator(${sql.id(operatorSchema)}.${sql.raw(name)})`;
 }
 
 export function pairwiseEqual(left: readonly TypedSql[], right: readonly TypedSql[]): readonly Sql[] {

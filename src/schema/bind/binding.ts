@@ -135,7 +135,9 @@ export function requireField<Kind extends keyof typeof kindNames = 'value'>(
     throw new Mismatch(`names ${typeName}.${name}, which is not ${kindNames[kind]}.`);
   }
   const names = fields.map((candidate) => candidate.name);
-  throw new Mismatch(`names "${name}", which is no field of ${typeName}.${didYouMean(name, names)}`);
+  // `film(id:)` for a key called `filmId` is too far off for a spelling suggestion.
+  const hint = didYouMean(name === 'id' ? `${typeName}Id` : name, names);
+  throw new Mismatch(`names "${name}", which is no field of ${typeName}.${hint}`);
 }
 
 /** The field that a bound interface declares for all its types, if this one is just their copy of it. */

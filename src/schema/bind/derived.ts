@@ -2,6 +2,7 @@ import { getNamedType, getNullableType, isRequiredArgument } from 'graphql';
 import { builtinType, type Codec } from '../../db/codecs.js';
 import type { AggregateField, AggregateFunction, Measure, OneField, RowSet } from '../model.js';
 import { Mismatch } from '../problems.js';
+import { searchGuards } from '../searchable.js';
 import { measureOf } from '../values.js';
 import { directive, ownArguments, requireField, returnsList, type Site, warnIfNonNull } from './binding.js';
 import { leafCodec } from './leaf.js';
@@ -51,7 +52,7 @@ export function bindAggregate(site: Site): AggregateField {
   if (!measure)
     throw new Mismatch(`cannot take ${use.function} of ${field?.coordinate}, which is ${field?.value.type.name}.`);
   if (name !== 'count' && name !== 'sum') warnIfNonNull(site, nullWhenEmpty);
-  const guards = [...site.base.guards, ...target.guards, ...(field?.guards ?? [])];
+  const guards = [...site.base.guards, ...target.guards, ...(field ? searchGuards(target, field) : [])];
   return { ...site.base, guards, kind: 'aggregate', rows, measure, codec: measureCodec(site, measure) };
 }
 

@@ -11,7 +11,7 @@ import type { BoundType, ComputedField, Field, Writable } from '../model.js';
 import { Mismatch } from '../problems.js';
 import { hasDirective } from '../source.js';
 import { isColumnField } from '../values.js';
-import { attempt, type Binding, directive, guardsOf, requireOwner, returnsList, type Site } from './binding.js';
+import { attempt, type Binding, directive, guardsOf, isRoot, requireOwner, returnsList, type Site } from './binding.js';
 import { bindAggregate, bindPick } from './derived.js';
 import { bindScalarFunction } from './function.js';
 import { bindChanges, bindEntities, bindNode } from './references.js';
@@ -127,8 +127,6 @@ function bindField(
   const origin = originOf(site);
   const resolvedBy = [parent, ...parent.getInterfaces()].find(({ name }) => hasResolver(name, base.name))?.name;
   const isQuery = parent === binding.schema.getQueryType();
-  const isRoot =
-    isQuery || parent === binding.schema.getMutationType() || parent === binding.schema.getSubscriptionType();
   if ((parent === binding.schema.getSubscriptionType()) !== (origin === 'changes')) {
     throw new Mismatch(
       origin === 'changes' ? 'uses @changes outside Subscription.' : 'needs @changes, as every subscription does.',
@@ -139,7 +137,7 @@ function bindField(
   if (isQuery && base.name === '_service') return [{ ...base, kind: 'service' }];
   if (owner?.variants && (origin === 'needs' || (!origin && isLeftToVariants(site, hasResolver))))
     return [bindComputed(site, origin, undefined)];
-  if (!owner && !isRoot) {
+  if (!owner && !isRoot(binding.schema, parent)) {
     if (origin === 'external') return [bindComputed(site, undefined, undefined)];
     if (origin || directive(site, 'list')) requireOwner(site, `@${origin ?? 'list'}`);
     return [bindComputed(site, origin, undefined)];

@@ -85,7 +85,10 @@ function functionResults(binding: Binding): ReadonlyMap<string, Table | undefine
 }
 
 function keyOf(table: Table, declared: readonly string[] | undefined): readonly ColumnValue[] {
-  if (declared?.length === 0) throw new Mismatch('has an empty @table(key:). Name its columns, or leave it out.');
+  // An empty key is how a type does without a primary key that the role may not select.
+  const isKeyClosed = table.columns.some(({ name, readable }) => !readable && table.primaryKey.includes(name));
+  if (declared?.length === 0 && !isKeyClosed)
+    throw new Mismatch('has an empty @table(key:). Name its columns, or leave it out.');
   const key = requireColumns(table, declared ?? table.primaryKey);
   for (const value of key) requireComparable(value, 'a key');
   return key;

@@ -152,11 +152,13 @@ function manyToMany(catalog: Catalog, near: Link, far: Link): RelationField[] {
   ];
 }
 
-function sharePrimaryKey(near: Link, far: Link): boolean {
-  const { primaryKey } = near.child.table;
+/** Prisma's and Rails's junction tables often have a unique index in place of a primary key. */
+function shareKey(near: Link, far: Link): boolean {
+  const { primaryKey, uniqueKeys } = near.child.table;
   const together = [...new Set([...near.key.columns, ...far.key.columns])];
-  const isPart = ({ key }: Link): boolean => new Set(key.columns).size < primaryKey.length;
-  return isPart(near) && isPart(far) && sameColumns(together, primaryKey);
+  const isPart = ({ key }: Link): boolean => new Set(key.columns).size < together.length;
+  const keys = primaryKey.length > 0 ? [primaryKey] : uniqueKeys;
+  return isPart(near) && isPart(far) && keys.some((key) => sameColumns(together, key));
 }
 
 /** Every relation between these tables: to-one first, then reverse, then many-to-many. */
@@ -168,7 +170,7 @@ export function relationFields(
   const groups = [...entities.values()].map((entity) => linksFrom(entity, entities, notes));
   const acrossJunction = (links: readonly Link[]): RelationField[] =>
     links.flatMap((near) =>
-      links.filter((far) => sharePrimaryKey(near, far)).flatMap((far) => manyToMany(catalog, near, far)),
+      links.filter((far) => shareKey(near, far)).flatMap((far) => manyToMany(catalog, near, far)),
     );
   return [
     ...groups.flat().map((link) => toOne(catalog, link)),

@@ -13,7 +13,7 @@ import {
 import type { Field, Model, RowSet } from '../model.js';
 import { scalars } from '../scalars.js';
 import { hasDirective, isOwnDirective } from '../source.js';
-import { useExactFloat } from './float.js';
+import { installExactFloat } from './float.js';
 import { GeneratedTypes } from './generated-types.js';
 import { aggregateType, connectionType, type Generation, orderByType, whereType } from './read-types.js';
 import { writeArguments } from './write-types.js';
@@ -157,6 +157,6 @@ export function buildSchema(document: DocumentNode, model: Model, options: Schem
     type.specifiedByURL ??= specifiedByURL;
   }
   // Business logic reads numbers, NaN included.
-  if (!options.full) useExactFloat(schema);
+  if (!options.full) installExactFloat(schema);
   return schema;
 }

@@ -28,7 +28,7 @@ function swapIn(holders: readonly Typed[]): void {
  * graphql-js builds every schema of the process around one Float, which must stay as it is. A schema may have only
  * one type of a name, so inputs change over too, though they behave as before.
  */
-export function useExactFloat(schema: GraphQLSchema): void {
+export function installExactFloat(schema: GraphQLSchema): void {
   const types = schema.getTypeMap();
   if (!types.Float) return;
   types.Float = exactFloat;

@@ -49,6 +49,10 @@ describe('each fault is one error', () => {
     ['type Order @table(name: "order") { id: Int! }', 'Order has no table "order" in public. Did you mean "orders"?'],
     ['type Order @table(key: ["idd"]) { id: Int! }', 'Did you mean "id"?'],
     ['type Order @table(key: []) { id: Int! }', 'has an empty @table(key:)'],
+    [
+      'type Profile { profileId: Int! @column(name: "customer_id") } type Query { profile(id: Int!): Profile }',
+      'names "id", which is no field of Profile. Did you mean "profileId"?',
+    ],
     ['type E @table(name: "events") { id: Int! }', 'There is one in the schema "audit".'],
     [`${order('events: [Event!]!')} type Event { id: Int! }`, 'Did you mean @table(name: "events", schema: "audit")?'],
     [

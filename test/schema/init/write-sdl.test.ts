@@ -257,3 +257,17 @@ test('nothing to serve, or an unknown schema, is one clear error', async () => {
   await expect(initialise(database)).rejects.toThrow('The database has no table or view that');
   await expect(initialise(database, { schemas: ['sale'] })).rejects.toThrow('no schema "sale". Did you mean "sales"?');
 });
+
+test('a junction with a unique index and no primary key is many-to-many too', async () => {
+  const { read } = await init(`
+    create table "Post" (id int primary key);
+    create table "Tag" (id int primary key);
+    create table "_PostToTag" ("A" int not null references "Post", "B" int not null references "Tag");
+    create unique index on "_PostToTag" ("A", "B");
+    insert into "Post" values (1), (2);
+    insert into "Tag" values (7);
+    insert into "_PostToTag" values (2, 7);`);
+  expect(await read('{ posts { tags { posts { id } } } }')).toEqual({
+    posts: [{ tags: [] }, { tags: [{ posts: [{ id: 2 }] }] }],
+  });
+});
