@@ -8,6 +8,7 @@ import { checkLiterals, checkStatements } from '../resolvers/check-statements.js
 import { checkTriggers } from '../resolvers/check-triggers.js';
 import type { EngineConfig } from '../resolvers/config.js';
 import { Runtime } from '../resolvers/runtime.js';
+import { checkViews } from '../resolvers/writes/check-views.js';
 import { bindModel } from '../schema/bind/bind-model.js';
 import type { Model } from '../schema/model.js';
 import { checkNeeds } from '../schema/needs.js';
@@ -59,6 +60,7 @@ export async function createEngine({ sources, catalog, database, config }: Engin
   );
   checkConfig(config, model, problems);
   await checkStatements(model, database, problems);
+  await checkViews(model, database, problems);
   checkLiterals(model, problems);
   const scalars = ownScalars(config, source);
   let full: GraphQLSchema | undefined;

@@ -201,3 +201,14 @@ export function lockRoots(conditions: Conditions, { root, steps, by }: Watch, ke
   const query = sql`select ${sql.join(valuesSql(root.key, row))} from ${qualified(root.table)} ${sql.raw(row)}${where}${locking(root.key, row, 'no key update')}`;
   return statement(query, keyColumns(keys, by.length));
 }
+
+const actionBits = { update: 4, create: 8, delete: 16 } as const;
+
+/** Gives a row if PostgreSQL can do any of these to a view or foreign table, by itself or by a rule or trigger. */
+export function findWritable({ schema, name }: Table, actions: readonly (keyof typeof actionBits)[]): Statement {
+  return {
+    sql: `select 1 from pg_catalog.pg_class c join pg_catalog.pg_namespace n on n.oid = c.relnamespace
+      where n.nspname = $1 and c.relname = $2 and pg_catalog.pg_relation_is_updatable(c.oid, true) & $3 <> 0`,
+    parameters: [schema, name, String(actions.reduce((bits, action) => bits | actionBits[action], 0))],
+  };
+}
