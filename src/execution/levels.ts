@@ -1,5 +1,6 @@
 import { GraphQLError, type GraphQLObjectType, type GraphQLResolveInfo } from 'graphql';
 import { inspect } from 'graphql/jsutils/inspect.js';
+import type { Row } from '../loaders/row.js';
 import { asError, resolveField, type Walk } from '../resolvers/field-resolver.js';
 import { type PlannedField, resolveInfo, type Selection } from '../resolvers/plan.js';
 import { concreteType, type Shape } from '../resolvers/shape.js';
@@ -52,6 +53,19 @@ class Level {
     this.weights?.push(weight);
     this.paths?.push(path);
     return result;
+  }
+
+  /** The length of its keys and columns in the response, known before any is decoded. */
+  characters(): number {
+    const { parents, weights } = this;
+    const { keyLength, longSlots } = this.layout;
+    let sum = keyLength * this.total;
+    for (let at = 0; at < longSlots.length; at++) {
+      const slot = longSlots[at] as number;
+      for (let index = 0; index < parents.length; index++)
+        sum += ((parents[index] as Row)[slot]?.length ?? 0) * (weights?.[index] ?? 1);
+    }
+    return sum;
   }
 }
 
@@ -167,6 +181,7 @@ export class LevelRun {
     }
     for (const child of children.levels) {
       this.walk.operation.budget.spendObjects(child.total, child.layout.fields.length);
+      this.walk.operation.budget.spendCharacters(child.characters());
       for (const inner of child.layout.fields) this.#runField(child, inner);
     }
   }

@@ -10,6 +10,7 @@ import {
   type OperationDefinitionNode,
   type SelectionSetNode,
 } from 'graphql';
+import type { TypeKind } from '../db/catalog.js';
 import type { Arguments } from '../loaders/criteria.js';
 import { Plan, type PlannedField, type Selection } from '../resolvers/plan.js';
 import type { Runtime } from '../resolvers/runtime.js';
@@ -21,9 +22,15 @@ export interface Layout {
   readonly type: GraphQLObjectType;
   readonly fields: readonly PlannedField[];
   readonly needsPaths: boolean;
+  /** Of all its keys together. */
+  readonly keyLength: number;
+  /** The row's slot for each field whose value can be long. */
+  readonly longSlots: readonly number[];
   /** A result with all its keys in the response's order, so that every one has the same hidden class. */
   create(): ResultObject;
 }
+
+const shortKinds: readonly TypeKind[] = ['boolean', 'int2', 'int4', 'int8', 'uuid'];
 
 function resultFactory(fields: readonly PlannedField[]): () => ResultObject {
   // Both fromEntries and spreading define own properties, so an alias such as __proto__ is a key like any other.
@@ -114,7 +121,17 @@ export class OperationPlan {
     const known = this.#layouts.get(selection)?.get(type);
     if (known) return known;
     const fields = selection.fieldsOf(type);
-    const layout = { type, fields, needsPaths: this.needsPaths(selection), create: resultFactory(fields) };
+    const layout = {
+      type,
+      fields,
+      needsPaths: this.needsPaths(selection),
+      keyLength: fields.reduce((sum, { key }) => sum + key.length, 0),
+      longSlots: fields.flatMap(({ definition }) => {
+        const field = this.runtime.model.fields.get(type.name)?.get(definition.name);
+        return field?.kind === 'value' && !shortKinds.includes(field.value.type.kind) ? field.value.slot : [];
+      }),
+      create: resultFactory(fields),
+    };
     this.#layouts.set(selection, (this.#layouts.get(selection) ?? new Map()).set(type, layout));
     return layout;
   }

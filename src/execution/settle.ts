@@ -48,7 +48,11 @@ export function settle(
     let settled: unknown = nulled;
     if (value instanceof Failure) {
       budget.spendError(field.nodes.reduce((sum, { loc }) => sum + (loc?.source.body.length ?? 0), 0));
-      errors.push(locatedError(value.error, field.nodes, responsePathAsArray(path)));
+      const keys = responsePathAsArray(path);
+      budget.spendCharacters(
+        keys.reduce<number>((sum, key) => sum + String(key).length, String(value.error.message).length),
+      );
+      errors.push(locatedError(value.error, field.nodes, keys));
     } else if (value === null || shape.kind === 'leaf') {
       return value;
     } else if (shape.kind === 'list') {

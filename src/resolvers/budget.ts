@@ -1,4 +1,4 @@
-import { type Limits, limitExceeded } from '../loaders/limits.js';
+import { defaultLimits, type Limits, limitExceeded } from '../loaders/limits.js';
 
 /** Objects are cheap until each has thousands of aliases, so their fields are bounded too. */
 const fieldsPerObject = 20;
@@ -8,6 +8,8 @@ const widestFastObject = 128;
 const objectsPerError = 25;
 /** Rows that only business logic reads come on top of the response's own. */
 const rowsPerObject = 2;
+/** A long alias or value is held once however often it is repeated, until the response is printed. */
+const charactersPerObject = 256;
 
 /** About how many tokens a value would be as a literal. Scalars in lists cost next to nothing, so they count by size. */
 function tokensOf(value: unknown): number {
@@ -25,6 +27,7 @@ export class Budget {
   #rows = 0;
   #objects = 0;
   #fields = 0;
+  #characters = 0;
   #plainObjects = 0;
 
   constructor(private readonly limits: Limits) {}
@@ -76,6 +79,13 @@ export class Budget {
     this.#fields += objects * fieldsEach * Math.min(10, Math.max(1, fieldsEach / widestFastObject));
     if (this.#fields > this.limits.objects * fieldsPerObject)
       throw this.#objectsExceeded('The response would hold too many fields');
+  }
+
+  spendCharacters(characters: number): void {
+    this.#characters += characters;
+    // A low limit on objects is not meant to refuse one large document.
+    if (this.#characters > Math.max(this.limits.objects, defaultLimits.objects) * charactersPerObject)
+      throw this.#objectsExceeded('The response would hold too much text');
   }
 
   /** graphql-js finds an error's line by scanning the operation's text, `scanned` characters of it. */

@@ -1,6 +1,8 @@
+import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { messageSplitter } from '../../src/db/pg/row-reader.js';
+import { messageSplitter, readRowsDirectly } from '../../src/db/pg/row-reader.js';
 
 function integer(value: number, bytes: number) {
   const buffer = Buffer.alloc(bytes);
@@ -55,4 +57,13 @@ test('rows and other messages come out whole and in order, wherever the stream i
     }),
     { seed: 1, numRuns: 500 },
   );
+});
+
+test('a row that cannot be read ends its connection, and not the process', async () => {
+  const stream = new PassThrough().on('data', () => {});
+  readRowsDirectly(stream, () => {});
+  const claimsTwoValues = message('D', integer(2, 2));
+  stream.write(claimsTwoValues);
+  expect(await once(stream, 'error')).toEqual([expect.any(RangeError)]);
+  expect(stream.destroyed).toBe(true);
 });

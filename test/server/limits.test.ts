@@ -5,6 +5,8 @@ import { ddl, post, read, sdl, sharedDatabase } from './library.js';
 
 const database = sharedDatabase(`${ddl}
   INSERT INTO book SELECT n, 1, 'Many' FROM generate_series(10, 200) n;
+  INSERT INTO author VALUES (3, repeat('x', 1000000));
+  INSERT INTO book SELECT n, 3, 'Long' FROM generate_series(1000, 1099) n;
   CREATE VIEW tick AS SELECT generate_series(1, 10000000) AS id;`);
 let server: Awaited<ReturnType<typeof startServing>>;
 
@@ -49,6 +51,9 @@ const cases = {
   'a variable 500,000 deep': ['depth', withFilter(around(500_000, '[', '12345678901234567890', ']'))],
   'a short cyclic query': ['objects', query(`{ authors { ${around(5, 'books { author { ', 'id', ' } }')} } }`)],
   'a list of ten million rows': ['objects', query('{ ticks { id } }')],
+  'a long alias on many rows': ['objects', query(`{ author(id: 1) { books { ${'a'.repeat(4_000_000)}: id } } }`)],
+  'a long value under many aliases': ['objects', query(`{ author(id: 3) { ${times(1000, (i) => `a${i}: name`)} } }`)],
+  'a long value that many rows share': ['objects', query('{ author(id: 3) { books { author { name } } } }')],
   'many statements': ['statements', query(`{ ${times(600, (i) => `a${i}: authors(first: ${i + 1}) { id }`)} }`)],
 };
 

@@ -79,5 +79,14 @@ export function messageSplitter(
 export function readRowsDirectly(stream: Duplex, onRow: (row: TextRow) => void): void {
   const [parse, ...others] = stream.listeners('data') as ((chunk: Buffer) => void)[];
   if (!parse || others.length > 0) return;
-  stream.on('data', messageSplitter(onRow, parse)).off('data', parse);
+  const split = messageSplitter(onRow, parse);
+  stream.on('data', (chunk: Buffer) => {
+    try {
+      split(chunk);
+    } catch (error) {
+      // Such as a value longer than a string can be. Thrown from a socket's listener, it would end the process.
+      stream.destroy(error as Error);
+    }
+  });
+  stream.off('data', parse);
 }
