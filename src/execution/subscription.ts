@@ -64,11 +64,11 @@ class Backlog implements Follower {
     else this.changed(this.ownKey);
   }
 
-  take(): readonly RowKey[] {
+  take(most: number): readonly RowKey[] {
     const taken: RowKey[] = [];
     for (const key of this.keys) {
       this.keys.delete(key);
-      if (taken.push(key) === eventsPerBatch) break;
+      if (taken.push(key) === most) break;
     }
     return taken;
   }
@@ -135,20 +135,28 @@ export async function* subscribe(
   signal.addEventListener('abort', wake);
   try {
     let wasVisible = ownKey !== undefined && (await probe(runtime, planned, request, ownKey));
+    let batchSize = eventsPerBatch;
     while (!signal.aborted) {
       if (backlog.hasOverflowed)
         throw limitExceeded(runtime.limits, 'pendingChanges', 'The subscriber has fallen too far behind');
-      const events = backlog.take().map((key): ChangeEvent => ({ key, probes: false }));
-      if (events.length === 0) {
+      const keys = backlog.take(batchSize);
+      if (keys.length === 0) {
         await new Promise<void>((resolve) => {
           backlog.wake = resolve;
         });
         continue;
       }
+      // A deleted row cannot be matched to a key that is spelt differently, so the followed one is looked for too.
+      const checks = !isComparable && wasVisible && ownKey !== undefined && !keys.includes(ownKey) ? [ownKey] : [];
+      const events = [...keys, ...checks].map((key): ChangeEvent => ({ key, probes: false }));
       const { result, results } = await read(runtime, planned, request, events);
-      if (!results && result.errors?.[0]?.extensions.code === 'UNAVAILABLE') {
-        for (const { key } of events) backlog.changed(key as RowKey);
-        await sleep(retryMs, undefined, { signal }).catch(() => {});
+      const failure = results ? undefined : result.errors?.[0]?.extensions.code;
+      // The limits are an operation's, and rows that pass them together may each fit.
+      const isTooMany = failure === 'LIMIT_EXCEEDED' && keys.length > 1;
+      if (isTooMany || failure === 'UNAVAILABLE') {
+        for (const key of keys) backlog.changed(key);
+        if (isTooMany) batchSize = Math.ceil(keys.length / 2);
+        else await sleep(retryMs, undefined, { signal }).catch(() => {});
         continue;
       }
       if (!results && !signal.aborted) yield result;
@@ -157,7 +165,7 @@ export async function* subscribe(
         // That a row is gone is told only to one who follows it and could see it.
         const isGone = isVisible === false && wasVisible && key === ownKey && !root.shape.required;
         if (isVisible !== undefined && (isVisible || key === ownKey)) wasVisible = isVisible;
-        if (isVisible === false && !isGone) continue;
+        if ((isVisible === false || index === keys.length) && !isGone) continue;
         const { hasGap } = backlog;
         backlog.hasGap = false;
         yield hasGap ? { ...own, extensions: { missedChanges: true } } : own;

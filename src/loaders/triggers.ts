@@ -87,7 +87,7 @@ export function findTrigger({ table, name }: Trigger): Statement {
   return {
     sql: `select 1 from pg_catalog.pg_trigger t join pg_catalog.pg_class c on c.oid = t.tgrelid
       join pg_catalog.pg_namespace n on n.oid = c.relnamespace
-      where n.nspname = $1 and c.relname = $2 and t.tgname = $3 and t.tgenabled <> 'D'`,
+      where n.nspname = $1 and c.relname = $2 and t.tgname = $3 and t.tgenabled in ('O', 'A')`,
     parameters: [table.schema, table.name, name],
   };
 }

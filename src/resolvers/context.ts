@@ -48,5 +48,9 @@ export function createContext(operation: Operation): Context {
     afterCommit: (task) => operation.afterCommit(task),
   };
   const extra = options.context ?? {};
-  return Object.defineProperties(Object.assign(Object.create(Object.getPrototypeOf(extra)), extra, own), lazily);
+  const context = Object.assign(Object.create(Object.getPrototypeOf(extra)), extra, own);
+  // Apollo keeps its field hooks under a symbol that is not enumerable.
+  if (runtime.config.executor === 'graphql-js')
+    for (const key of Object.getOwnPropertySymbols(extra)) context[key] ??= Reflect.get(extra, key);
+  return Object.defineProperties(context, lazily);
 }

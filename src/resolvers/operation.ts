@@ -36,6 +36,8 @@ export interface OperationOptions extends Omit<SessionOptions, 'mode' | 'rowLimi
   readonly trace?: 'statements' | 'explain' | undefined;
   /** Gets what fails after the commit, when the response can no longer say so. */
   readonly onError?: ((error: unknown) => void) | undefined;
+  /** Gets the run of the after-commit tasks, which outlasts the response and never rejects. */
+  readonly onTasks?: ((running: Promise<void>) => void) | undefined;
   /** Called as each statement starts; what it returns is called as the statement ends. */
   readonly observe?:
     | ((batch: {
@@ -76,6 +78,7 @@ export class Operation implements Runner {
   readonly #startedAt: number;
   readonly #siblings: Set<Operation> | undefined;
   #ended = false;
+  #isCommitting = false;
   #unscoped: Loaders | undefined;
   #context: Context | undefined;
   #db: Context['db'] | undefined;
@@ -104,7 +107,8 @@ export class Operation implements Runner {
     this.#startedAt = options.trace ? performance.now() : 0;
     this.#timer = setTimeout(() => {
       const message = `The operation took too long (limits.timeoutMs is ${limits.timeoutMs}).`;
-      this.fail(new SheafError('TIMEOUT', message, { limit: 'timeoutMs' }));
+      const doubt = this.#isCommitting ? ' Its commit had begun, and may or may not have happened.' : '';
+      this.fail(new SheafError('TIMEOUT', message + doubt, { limit: 'timeoutMs' }));
     }, limits.timeoutMs);
     this.#siblings = options.signal && endedBy(options.signal).add(this);
   }
@@ -148,7 +152,8 @@ export class Operation implements Runner {
 
   afterCommit(task: () => unknown): void {
     this.checkOpen();
-    this.#tasks = [...(this.#tasks ?? []), task];
+    this.#tasks ??= [];
+    this.#tasks.push(task);
   }
 
   checkOpen(): void {
@@ -178,8 +183,8 @@ export class Operation implements Runner {
     const finish = this.#start(statement, origin, keys);
     try {
       const rows = await this.#session.run(statement);
-      finish?.(rows.length);
       this.budget.spendRows(rows.length);
+      finish?.(rows.length);
       return rows;
     } catch (error) {
       finish?.(0, error);
@@ -274,9 +279,15 @@ export class Operation implements Runner {
       this.rollBack(new Error('The operation was only explained.'));
       return undefined;
     }
+    if (this.mode === 'write') {
+      // A hang-up cannot take a commit back. It could only leave the rows stored and their tasks not run.
+      this.#siblings?.delete(this);
+      this.#isCommitting = true;
+    }
     const position = await this.#session.commit();
     this.#end();
-    if (this.#tasks) void this.#runTasks(this.#tasks);
+    const running = this.#tasks && this.#runTasks(this.#tasks);
+    if (running) this.options.onTasks?.(running);
     return position;
   }
 

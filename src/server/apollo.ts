@@ -29,7 +29,9 @@ const visitKey: unique symbol = Symbol('sheaf.visit');
 const PERSISTED_BYTES = 16 * 1024 * 1024;
 
 export function contextOf(visit: Visit): BaseContext {
-  return { ...visit.context, [visitKey]: visit };
+  const own = { ...visit.context, [visitKey]: visit };
+  // An instance of a class keeps its methods, as it does in Apollo's own copy.
+  return visit.context ? Object.setPrototypeOf(own, Object.getPrototypeOf(visit.context)) : own;
 }
 
 /** Apollo's own cache counts neither keys nor entries, so tiny queries would fill it far past its bound. */

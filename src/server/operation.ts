@@ -116,6 +116,7 @@ function execute(service: Service, visit: Visit, request: OperationRequest): Pro
       context,
       trace,
       onError,
+      onTasks: resources.tasks.add,
     };
     return resources.telemetry ? resources.telemetry.run(own, engine.execute) : engine.execute(own);
   };

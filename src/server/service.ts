@@ -6,6 +6,7 @@ import type { Database } from '../db/database.js';
 import { SetupError } from '../db/errors.js';
 import { readCatalog } from '../db/read-catalog.js';
 import { createEngine, type Engine } from '../execution/engine.js';
+import { defaultLimits } from '../loaders/limits.js';
 import { writeSdl } from '../schema/init/write-sdl.js';
 import { type Authentication, createAuthentication } from './authentication.js';
 import { checkConfig } from './check-config.js';
@@ -14,6 +15,7 @@ import { Databases } from './databases.js';
 import { createLog } from './log.js';
 import { bypassingRoles } from './roles.js';
 import { defaultSchemaFile, readSources } from './sources.js';
+import { Tasks } from './tasks.js';
 import { openTelemetry, type Telemetry } from './telemetry.js';
 import { readTrustedDocuments, type TrustedDocuments } from './trusted-documents.js';
 
@@ -28,6 +30,7 @@ export interface Resources {
   readonly databases: Databases;
   readonly log: Logger;
   readonly telemetry: Telemetry | undefined;
+  readonly tasks: Tasks;
   readonly production: boolean;
   warn(message: string): void;
   progress(message: string): void;
@@ -83,14 +86,18 @@ export async function openResources(config: Config, reporter: Reporter): Promise
   const main = isOpen(source) ? source : await connect(source, { pool, replicas, onWarning, onProgress });
   const databases = new Databases(main, { ...config.databases, pool: { ...pool, listenUrl: undefined } }, log);
   const telemetry = await openTelemetry(main);
+  const tasks = new Tasks();
   return {
     databases,
+    tasks,
     telemetry,
     log,
     production: config.production ?? env.NODE_ENV === 'production',
     warn: onWarning,
     progress: onProgress,
     async close() {
+      const operations = await tasks.finish(config.limits?.timeoutMs ?? defaultLimits.timeoutMs);
+      if (operations > 0) log.error({ operations }, 'closing with after-commit tasks unfinished');
       telemetry?.close();
       await databases.closeOthers();
       if (main !== source) await main.close();

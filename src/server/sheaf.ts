@@ -1,9 +1,10 @@
-import { createServer, type IncomingMessage, type Server } from 'node:http';
+import type { IncomingMessage, Server } from 'node:http';
 import type { ApolloServerOptions, BaseContext } from '@apollo/server';
 import type { GraphQLSchema } from 'graphql';
 import { contextOf, type OwnApolloOptions, SheafGateway, startApollo } from './apollo.js';
 import type { Config } from './config.js';
 import { createHandler, defaultPath, type Handler } from './handler.js';
+import { createHttpServer } from './http-server.js';
 import { InFlight } from './in-flight.js';
 import { bindServer, exposureWarnings, originOf } from './listen.js';
 import { admitVisit, openVisit } from './operation.js';
@@ -26,7 +27,7 @@ export interface Sheaf {
   listen(options?: Pick<Config, 'port' | 'host'>): Promise<Listening>;
   /** Reads the SDL and the catalog again. If it rejects, the last good schema is still served. */
   reload(config?: Config): Promise<void>;
-  /** Refuses new operations, waits for those in flight, and closes what Sheaf opened. */
+  /** Refuses new operations, waits for those in flight and for after-commit tasks, and closes what Sheaf opened. */
   close(): Promise<void>;
   /** Your options for an Apollo Server of your own, with Sheaf's added. */
   apolloOptions<Context extends BaseContext = BaseContext>(
@@ -77,7 +78,7 @@ export async function createSheaf(config: Config, reporter: Reporter = {}): Prom
     handler,
     upgrade: sockets.upgrade,
     async listen({ port = config.port ?? 4000, host = config.host ?? '127.0.0.1' } = {}) {
-      const server = createServer(handler).on('upgrade', sockets.upgradeOwn);
+      const server = createHttpServer(handler, sockets.upgradeOwn);
       const address = await bindServer(server, host, port);
       servers.push(server);
       warnOfExposure(address.address);

@@ -1,6 +1,6 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import type { WebSocketServer } from 'ws';
+import type { WebSocket, WebSocketServer } from 'ws';
 import { defaultPath } from './handler.js';
 import type { Service } from './service.js';
 import type { Subscriber } from './subscriber.js';
@@ -13,10 +13,21 @@ const SERVICE_RESTART = 1012;
 /** Time for peers to answer a close before their sockets are cut. */
 const CLOSE_MS = 1000;
 
-/** Browsers send cookies with a WebSocket's handshake from any site, and apply no CORS to it. */
-function isAllowedOrigin({ config }: Service, { headers: { origin, host } }: IncomingMessage): boolean {
+/** Browsers send cookies with a WebSocket's handshake from any site and apply no CORS to it, so that is done here. */
+function admitOrigin({ config: { cors } }: Service, { headers }: IncomingMessage): boolean {
+  const { origin, host } = headers;
   if (origin === undefined || (URL.canParse(origin) && new URL(origin).host === host)) return true;
-  return config.cors?.origins.some((listed) => listed === origin || listed === '*') ?? false;
+  if (!cors?.credentials) delete headers.cookie;
+  return cors?.origins.some((listed) => listed === origin || listed === '*') ?? false;
+}
+
+/** Messages are answered, so a peer that sends and does not read would fill the memory if it were still listened to. */
+function readOnlyWhileDrained(webSocket: WebSocket, socket: Duplex): void {
+  const hold = (): void => {
+    if (socket.writableNeedDrain) webSocket.pause();
+  };
+  webSocket.on('message', hold).on('ping', hold);
+  socket.on('drain', () => webSocket.resume());
 }
 
 function refuse(socket: Duplex, status: number): void {
@@ -37,7 +48,8 @@ export class Sockets {
   /** For a server that is all Sheaf's, where any other path is not found. */
   readonly upgradeOwn: Upgrade = (request, socket, head) => {
     const path = request.url?.split('?')[0];
-    if (path === (this.serviceOf().config.path ?? defaultPath)) this.upgrade(request, socket, head);
+    const own = this.serviceOf().config.path ?? defaultPath;
+    if (path === own || path === `${own}/`) this.upgrade(request, socket, head);
     else
       refuse(
         socket.on('error', () => {}),
@@ -59,7 +71,7 @@ export class Sockets {
     const service = this.serviceOf();
     if (this.#closed) return refuse(socket, 503);
     if (!service.engine.schema.getSubscriptionType()) return refuse(socket, 404);
-    if (!isAllowedOrigin(service, request)) return refuse(socket, 403);
+    if (!admitOrigin(service, request)) return refuse(socket, 403);
     if (this.#server?.service !== service) {
       const options = {
         noServer: true,
@@ -77,6 +89,7 @@ export class Sockets {
         this.#subscribers.delete(subscriber);
         this.#sockets.delete(socket);
       });
+      readOnlyWhileDrained(webSocket, socket);
       subscriber.start();
     });
   }

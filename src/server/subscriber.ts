@@ -1,64 +1,34 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import {
-  type DocumentNode,
   type ExecutionArgs,
   type ExecutionResult,
   GraphQLError,
   type GraphQLFormattedError,
-  getOperationAST,
   locatedError,
-  NoSchemaIntrospectionCustomRule,
-  parse,
-  specifiedRules,
-  validate,
 } from 'graphql';
-import { CloseCode, makeServer, type SubscribePayload } from 'graphql-ws';
+import { CloseCode, makeServer } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import type { Database } from '../db/database.js';
-import { stringifyExact } from '../db/exact-json.js';
+import { parseExact, stringifyExact } from '../db/exact-json.js';
 import { limitExceeded } from '../loaders/limits.js';
-import { checkDocument } from './check-document.js';
-import { checkVariables } from './check-variables.js';
+import { admitDocument } from './admit-document.js';
 import { badRequest, describeFailure, errorFormatter, hasCode, reviewErrors } from './errors.js';
 import { admitVisit, type Visit } from './operation.js';
 import type { Service } from './service.js';
 
 /** A peer that has not answered one ping by the next is gone, or is not reading. */
 const PING_MS = 15_000;
+const TRY_AGAIN_LATER = 1013;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-function withCode(error: GraphQLError, code: string): GraphQLError {
-  error.extensions.code ??= code;
-  return error;
-}
-
-/** The checks that Apollo's pipeline makes of a request over HTTP. */
-function admitDocument(
-  { engine, trusted, config }: Service,
-  payload: SubscribePayload,
-): DocumentNode | readonly GraphQLError[] {
-  const persisted = payload.extensions?.persistedQuery as { sha256Hash?: unknown } | undefined;
-  let document: DocumentNode;
+/** With long numbers exact, as over HTTP. graphql-ws takes a parsed message too, and refuses a text that is not JSON. */
+function readMessage(text: string): string {
   try {
-    const text = trusted
-      ? trusted(payload.extensions?.documentId ?? persisted?.sha256Hash, payload.query || undefined)
-      : payload.query;
-    checkDocument(text, engine.limits);
-    document = parse(text);
-    checkVariables(engine, { document, operationName: payload.operationName, variables: payload.variables });
-  } catch (error) {
-    if (!(error instanceof GraphQLError)) throw error;
-    return [withCode(error, 'GRAPHQL_PARSE_FAILED')];
+    return parseExact(text) as string;
+  } catch {
+    return text;
   }
-  const rules = config.introspection === false ? [...specifiedRules, NoSchemaIntrospectionCustomRule] : specifiedRules;
-  const faults = validate(engine.schema, document, rules);
-  if (faults.length > 0) return faults.map((fault) => withCode(fault, 'GRAPHQL_VALIDATION_FAILED'));
-  // Here they would pass by the user's Apollo plugins, which may be what guards them.
-  const isSubscription = getOperationAST(document, payload.operationName)?.operation === 'subscription';
-  return isSubscription
-    ? document
-    : [badRequest('A WebSocket carries subscriptions only. Send queries and mutations over HTTP.')];
 }
 
 /** One client's socket, from its handshake to its close. */
@@ -93,6 +63,7 @@ export class Subscriber {
       await admitVisit(this.service, this.#visit, this.request);
     } catch (error) {
       if (!hasCode(error)) throw error;
+      if (error.extensions.code === 'UNAVAILABLE') this.close(TRY_AGAIN_LATER, 'Try again later.');
       return false;
     }
     this.#watchExpiry();
@@ -108,13 +79,12 @@ export class Subscriber {
   }
 
   async *#results(
-    id: string,
+    signal: AbortSignal,
     { document, operationName, variableValues: variables }: ExecutionArgs,
   ): AsyncGenerator<ExecutionResult> {
     const { engine, authentication, resources } = this.service;
     const { telemetry } = resources;
     const { caller, context, database: source } = this.#visit;
-    const { signal } = this.#running.get(id) as AbortController;
     let release = (): void => {};
     try {
       const settings = authentication.settingsFor(caller);
@@ -162,6 +132,8 @@ export class Subscriber {
     const server = makeServer({
       onConnect: ({ connectionParams }) => this.#admit(connectionParams),
       onSubscribe: (_, id, payload) => {
+        // graphql-ws frees an id at "complete", even if its subscription has yet to start and will then run uncounted.
+        if (this.#running.has(id)) this.close(CloseCode.SubscriberAlreadyExists, 'The id is still in use.');
         if (socket.readyState !== socket.OPEN) return [badRequest('The connection is closing.')];
         if (this.#running.size >= limits.subscriptions)
           return [limitExceeded(limits, 'subscriptions', 'The connection has too many subscriptions')];
@@ -182,7 +154,7 @@ export class Subscriber {
       },
       subscribe: (args) => {
         const id = args.rootValue as string;
-        const results = this.#results(id, args);
+        const results = this.#results(this.#running.get(id)?.signal ?? AbortSignal.abort(), args);
         const finish = results.return.bind(results);
         // A generator that is waiting for an event would not see its own return until one came.
         results.return = (value) => {
@@ -211,7 +183,7 @@ export class Subscriber {
         close: (code, reason) => this.close(code ?? 1000, reason ?? ''),
         onMessage: (handle) =>
           socket.on('message', (data) =>
-            handle(String(data)).catch((error: unknown) => {
+            handle(readMessage(String(data))).catch((error: unknown) => {
               service.resources.log.error(
                 { requestId: this.#visit.id, error: describeFailure(error) },
                 'internal error',

@@ -125,6 +125,23 @@ test("1,000 interleaved requests over a pool of 2 never see another caller's row
   expect(server.warnings).toEqual([]);
 });
 
+test('policies hold for the entities of a subgraph', async () => {
+  const schema = 'type Note @key(fields: "id") { id: Int! } type Query { me: JSON }';
+  const server = await start({ secret, roles: [member], anonRole: visitor }, { schema });
+  const query = 'query ($r: [_Any!]!) { _entities(representations: $r) { ... on Note { id } } }';
+  const body = { query, variables: { r: [1, 2, 100].map((id) => ({ __typename: 'Note', id })) } };
+  const token = await new SignJWT({ sub: 'user2', role: member })
+    .setProtectedHeader({ alg: 'HS256' })
+    .setExpirationTime('1h')
+    .sign(Buffer.from(secret));
+  expect((await server.post(body, { authorization: `Bearer ${token}` })).data._entities).toEqual([
+    null,
+    { id: 2 },
+    null,
+  ]);
+  expect((await server.post(body)).data._entities).toEqual([null, null, { id: 100 }]);
+});
+
 test('a policy gets every digit of a numeric claim', async () => {
   const payload = Buffer.from(`{"sub":9007199254740993,"role":"${member}","exp":${inAnHour}}`);
   const token = new CompactSign(payload).setProtectedHeader({ alg: 'HS256' }).sign(Buffer.from(secret));

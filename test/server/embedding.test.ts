@@ -100,6 +100,27 @@ test('takes an open database, adds to the context, and leaves the database open'
   ]);
 });
 
+test("a context that is a class's instance keeps its methods, and a spread of it keeps db and signal", async () => {
+  class Greeter {
+    word = 'hi';
+    greet(name: string) {
+      return `${this.word} ${name}`;
+    }
+  }
+  const greeting = async (_parent, _args, context) => {
+    const { db, signal } = { ...context };
+    const { name } = await db.selectFrom('author').select('name').where('id', '=', 1).executeTakeFirst();
+    return `${context.greet(name)} ${signal.aborted}`;
+  };
+  const server = await serve({
+    database: database.url,
+    schema: 'type Query { greeting: String }',
+    resolvers: { Query: { greeting } },
+    context: () => new Greeter(),
+  });
+  expect((await server.post('{ greeting }')).data).toEqual({ greeting: 'hi Ann false' });
+});
+
 test('a reload swaps the schema and forgets validated documents, and a failed one changes nothing', async () => {
   const server = await serve({ database: database.url });
   expect((await server.post(one)).data).toEqual(ann);
