@@ -53,13 +53,18 @@ export class OperationPlan {
     operation: OperationDefinitionNode,
     private readonly fragments: Readonly<Record<string, FragmentDefinitionNode>>,
     flags: Arguments,
+    /** Called for each field as it is planned, which goes on for as long as runs reach new ones. */
+    onField: () => void,
   ) {
     const { root } = new Plan({
       schema: runtime.parts.schema,
       operation,
       fragments,
       flags,
-      resolverOf: runtime.resolverOf,
+      resolverOf(type, definition) {
+        onField();
+        return runtime.resolverOf(type, definition);
+      },
     });
     this.#findHandWritten(operation.selectionSet, rootType, new Set());
     this.root = this.layoutOf(root, rootType);

@@ -15,6 +15,8 @@ import { OperationPlan } from './operation-plan.js';
 
 /** A plan is kept for each combination of `@skip` and `@include` flags that comes, up to this many for a document. */
 const plansPerDocument = 16;
+/** In all plans together. A fragment is planned again in each place that spreads it, so a short text can have many. */
+const mostFields = 100_000;
 
 /** A document, taken apart once. */
 export class PreparedDocument {
@@ -26,6 +28,7 @@ export class PreparedDocument {
   constructor(
     private readonly runtime: Runtime,
     document: DocumentNode,
+    private readonly onField: () => void,
   ) {
     this.#operations = document.definitions.filter((definition) => definition.kind === Kind.OPERATION_DEFINITION);
     for (const definition of document.definitions) {
@@ -69,7 +72,7 @@ export class PreparedDocument {
     if (!plan) {
       // Only the flags are kept: other variables are one request's data.
       const flags = Object.fromEntries(this.#flagNames.map((name) => [name, variables[name] === true]));
-      plan = new OperationPlan(this.runtime, rootType, operation, this.#fragments, flags);
+      plan = new OperationPlan(this.runtime, rootType, operation, this.#fragments, flags, this.onField);
       if (this.#plans.size >= plansPerDocument) this.#plans.delete(this.#plans.keys().next().value as string);
       this.#plans.set(id, plan);
     }
@@ -77,19 +80,33 @@ export class PreparedDocument {
   }
 }
 
-/** Bounded by the number of documents and by the length of their text, which a plan's size follows. */
+interface Entry {
+  readonly prepared: PreparedDocument;
+  fields: number;
+}
+
+/** Bounded by the number of documents, the length of their text and the fields of their plans. */
 export function createPlanCache(runtime: Runtime): (document: DocumentNode) => PreparedDocument {
-  const cache = new LRUCache<DocumentNode, PreparedDocument>({
+  let fields = 0;
+  const cache = new LRUCache<DocumentNode, Entry>({
     max: 500,
     maxSize: 500_000,
     sizeCalculation: (_, document) => Math.max(1, document.loc?.end ?? 1000),
+    dispose(entry) {
+      fields -= entry.fields;
+    },
   });
-  return (document) => {
-    let prepared = cache.get(document);
-    if (!prepared) {
-      prepared = new PreparedDocument(runtime, document);
-      cache.set(document, prepared);
-    }
-    return prepared;
+  const add = (document: DocumentNode): Entry => {
+    const onField = (): void => {
+      // A plan that has been dropped still grows while its runs last.
+      if (cache.peek(document) !== entry) return;
+      entry.fields++;
+      fields++;
+      while (fields > mostFields) cache.pop();
+    };
+    const entry: Entry = { prepared: new PreparedDocument(runtime, document, onField), fields: 0 };
+    cache.set(document, entry);
+    return entry;
   };
+  return (document) => (cache.get(document) ?? add(document)).prepared;
 }

@@ -97,3 +97,11 @@ test('texts that would fill the heap if they were all kept do not', async () => 
     expect(data).toEqual({ [`a${i}`]: 'Query' });
   }
 }, 300_000);
+
+test('short texts whose plans would fill the heap if they were all kept do not', async () => {
+  const fragment = `fragment F on __Type { ${times(135, (i) => `a${i}: name`)} }`;
+  for (let round = 0; round < 110; round++) {
+    const text = `query Q${round} { __schema { ${times(135, (i) => `b${i}: queryType { ...F }`)} } } ${fragment}`;
+    expect((await post(server.url, text)).data.__schema.b134.a134).toBe('Query');
+  }
+}, 300_000);
