@@ -6,7 +6,7 @@ import type { Statement } from '../db/database.js';
 import type { BoundType, ChangesField, Model } from '../schema/model.js';
 import { columnNames, columnOf } from '../schema/values.js';
 import { joinKey, type RowKey } from './row.js';
-import { compile, qualified } from './sql/fragments.js';
+import { compile, qualified, type Sql } from './sql/fragments.js';
 
 // Triggers live in users' migrations, so the channel and the payload must stay as they are. A payload is the JSON
 // array [schema, table, {key column: text}], with null for the key when it would not fit in a notification.
@@ -16,8 +16,8 @@ export interface Trigger {
   readonly field: ChangesField;
   readonly table: Table;
   readonly name: string;
-  /** The watched table's schema and name, then each of its key columns with the column of `table` that holds it. */
-  readonly arguments: readonly string[];
+  /** Each key column of the watched table, with the column of `table` that holds it. */
+  readonly columns: readonly (readonly [string, string])[];
 }
 
 /** A row changes when it does itself, and when one of its nested children or links does. */
@@ -31,10 +31,10 @@ function triggersOf(model: Model, field: ChangesField): readonly Trigger[] {
     }))
     .filter(({ from, table }) => !table.kind.endsWith('view') && target.key.every((value) => from.includes(value)));
   return [{ from: target.key, table: target.table, to: target.key }, ...children].map(({ from, table, to }) => {
-    const pairs = columnNames(from).flatMap((name, index) => [name, columnNames(to)[index] as string]);
-    const args = [target.table.schema, target.table.name, ...pairs];
-    const digest = createHash('sha256').update(JSON.stringify(args)).digest('hex').slice(0, 8);
-    return { field, table, name: `sheaf_changes_${digest}`, arguments: args };
+    const columns = columnNames(from).map((name, index) => [name, columnNames(to)[index] as string] as const);
+    const identity = JSON.stringify([target.table.schema, target.table.name, ...columns.flat()]);
+    const digest = createHash('sha256').update(identity).digest('hex').slice(0, 8);
+    return { field, table, name: `sheaf_changes_${digest}`, columns };
   });
 }
 
@@ -47,39 +47,41 @@ export function changeTriggers(model: Model): readonly Trigger[] {
   );
 }
 
-const functionBody = `returns trigger language plpgsql set search_path = pg_catalog as $$
+function installSql({ field, table, name, columns }: Trigger): Sql {
+  const { schema, name: watched } = field.rows.relation.target.table;
+  const payload = (key: Sql): Sql => sql`jsonb_build_array(${sql.lit(schema)}, ${sql.lit(watched)}, ${key})`;
+  // As JSON, a key is spelt the same whatever the writer's DateStyle.
+  const keyOf = (row: 'old' | 'new'): Sql =>
+    sql`jsonb_build_object(${sql.join(columns.map(([key, own]) => sql`${sql.lit(key)}, to_jsonb(${sql.raw(row)}.${sql.id(own)}) #>> '{}'`))})`;
+  const notify = qualified({ schema: table.schema, name });
+  // No name in the body can hold its own digest.
+  const quote = sql.raw(`$${name}$`);
+  return sql`create or replace function ${notify}() returns trigger
+language plpgsql set search_path = pg_catalog as ${quote}
 declare
   payload text;
 begin
-  for payload in
-    select jsonb_build_array(tg_argv[0], tg_argv[1], jsonb_object_agg(tg_argv[i], changed ->> tg_argv[i + 1]))
-    from unnest(array[to_jsonb(old), to_jsonb(new)]) with ordinality as versions(changed, n),
-      generate_series(2, tg_nargs - 2, 2) as i
-    where changed is not null
-    group by n
-  loop
+  foreach payload in array array[
+    case when tg_op <> 'INSERT' then ${payload(keyOf('old'))} end,
+    case when tg_op <> 'DELETE' then ${payload(keyOf('new'))} end
+  ] loop
+    continue when payload is null;
     if octet_length(payload) >= 8000 then
-      payload := jsonb_build_array(tg_argv[0], tg_argv[1], null);
+      payload := ${payload(sql`null`)};
     end if;
-    perform pg_notify('${changesChannel}', payload);
+    perform pg_notify(${sql.lit(changesChannel)}, payload);
   end loop;
   return null;
 end
-$$;`;
+${quote};
+drop trigger if exists ${sql.id(name)} on ${qualified(table)};
+create trigger ${sql.id(name)} after insert or update or delete on ${qualified(table)}
+  for each row execute function ${notify}();`;
+}
 
 /** The SQL that makes tables announce their changes. It can be run again after the schema has changed. */
 export function triggerSql(triggers: readonly Trigger[]): string {
-  const notify = (schema: string): ReturnType<typeof qualified> => qualified({ schema, name: 'sheaf_notify_change' });
-  const schemas = new Set(triggers.map(({ table }) => table.schema));
-  const statements = [
-    ...[...schemas].map((schema) => sql`create or replace function ${notify(schema)}() ${sql.raw(functionBody)}`),
-    ...triggers.map(({ table, name, arguments: args }) => {
-      const call = sql`${notify(table.schema)}(${sql.join(args.map((argument) => sql.lit(argument)))})`;
-      const drop = sql`drop trigger if exists ${sql.id(name)} on ${qualified(table)};`;
-      return sql`${drop}\ncreate trigger ${sql.id(name)} after insert or update or delete on ${qualified(table)}\n  for each row execute function ${call};`;
-    }),
-  ];
-  return `${statements.map((statement) => compile(statement).sql).join('\n\n')}\n`;
+  return `${triggers.map((trigger) => compile(installSql(trigger)).sql).join('\n\n')}\n`;
 }
 
 /** Gives a row if the trigger is installed and enabled. */

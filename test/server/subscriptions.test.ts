@@ -230,6 +230,25 @@ test('a lost listener reconnects: a follower of one row gets it again, and the o
     .toMatchObject([{ data: { cartChanged: { id: 3 } }, extensions: { missedChanges: true } }]);
 });
 
+test('the triggers never refuse a write, whatever the names, the other columns or the length of the key', async () => {
+  const awkward = await serve(
+    `CREATE TABLE "it's $$" ("a""b" text, payload json)`,
+    `type Odd @table(name: "it's $$", key: ["a\\"b"]) { key: String @column(name: "a\\"b") }
+     type Query { odds: [Odd!]! }  type Subscription { odd: Odd @changes }`,
+  );
+  await awkward.query(triggerSql(changeTriggers(awkward.engine.model)));
+  const payloads: unknown[] = [];
+  await awkward.database.listen('sheaf_changes', { notify: (payload) => payloads.push(JSON.parse(payload)) });
+  await awkward.query(`INSERT INTO "it's $$" VALUES ('k', '"\\u0000"'), (repeat('x', 9000), NULL)`);
+  await expect
+    .poll(() => payloads, patiently)
+    .toEqual([
+      ['public', "it's $$", { 'a"b': 'k' }],
+      ['public', "it's $$", null],
+    ]);
+  await awkward.close();
+});
+
 test('forged notifications are passed over', async () => {
   const { carts } = await follow((await start()).url, 'subscription { cartChanged { id } }');
   for (const payload of [
