@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { configDefaults, defineConfig } from 'vitest/config';
 
@@ -18,6 +19,8 @@ const timeouts = { testTimeout: 60_000, hookTimeout: 120_000 };
 
 export default defineConfig({
   test: {
+    // Vitest would leave a core free, but these tests spend much of their time waiting.
+    maxWorkers: Math.min(8, availableParallelism()),
     globalSetup: 'test/support/global-setup.ts',
     projects: [
       {
