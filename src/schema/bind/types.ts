@@ -89,6 +89,12 @@ function keyOf(table: Table, declared: readonly string[] | undefined): readonly 
   const isKeyClosed = table.columns.some(({ name, readable }) => !readable && table.primaryKey.includes(name));
   if (declared?.length === 0 && !isKeyClosed)
     throw new Mismatch('has an empty @table(key:). Name its columns, or leave it out.');
+  if (!declared && isKeyClosed) {
+    throw new Mismatch(
+      `is ordered by the primary key of "${table.name}", which the role may not select. ` +
+        'Grant it, or name other columns, or none, with @table(key:).',
+    );
+  }
   const key = requireColumns(table, declared ?? table.primaryKey);
   for (const value of key) requireComparable(value, 'a key');
   return key;

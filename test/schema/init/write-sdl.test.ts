@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { Source } from 'graphql';
 import { expect, onTestFinished, test } from 'vitest';
 import { SetupError } from '../../../src/db/errors.js';
+import { createEngine } from '../../../src/execution/engine.js';
 import { queryOnce } from '../../support/cluster.js';
 import { initialise, open } from './initialise.js';
 
@@ -226,13 +228,17 @@ test('what the role may not read is left out', async () => {
     insert into visits values (1, 1, '/');`,
     `role=${role}`,
   );
-  const { read, notes, engine } = await initialise(database);
+  const { read, notes, engine, catalog } = await initialise(database);
   expect([...engine.model.types.keys()]).toEqual(['User', 'Visit']);
   expect(await read('{ user(email: "a@example.com") { email } visitsConnection { nodes { userId page } } }')).toEqual({
     user: { email: 'a@example.com' },
     visitsConnection: { nodes: [{ userId: 1, page: '/' }] },
   });
   expect(notes).toContain(`Left out the column "users"."hash", because "${role}" may not read it.`);
+  const sources = [new Source('type Visit { page: String } type Query { visits: [Visit!]! }')];
+  await expect(createEngine({ sources, catalog, database, config: {} })).rejects.toThrow(
+    'Visit is ordered by the primary key of "visits", which the role may not select.',
+  );
 });
 
 test('a to-one is nullable unless the row is sure to be there', async () => {
