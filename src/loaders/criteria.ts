@@ -171,3 +171,8 @@ export function readCriteria(model: Model, rows: RowSet, args: Arguments, purpos
   const id = operands.length === 0 ? shape : shape + JSON.stringify(operands);
   return { rows, filter, order, limit, offset, paging, callOperands, operands, guards, shape, id };
 }
+
+/** All the rows that a relation's keys lead to, in no order: what a look-up by key wants. */
+export function lookupCriteria(model: Model, relation: RowSet['relation']): Criteria {
+  return readCriteria(model, { relation, where: [], equalities: [] }, {}, 'set');
+}

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Text, TextRow } from '../db/database.js';
 import { callId } from '../schema/bind/function.js';
 import type { BoundType, FunctionCall, Measure, Value } from '../schema/model.js';
-import { rowWidth } from '../schema/values.js';
+import { labelOf, rowWidth } from '../schema/values.js';
 import type { Access } from './access.js';
 import { BatchLoader, type BatchSource, type BatchStatement, type Runner, type Slotted } from './batch-loader.js';
 import { type Arguments, type Criteria, readCallOperands } from './criteria.js';
@@ -37,7 +37,7 @@ export function rowBuilder(type: BoundType | undefined, slots: readonly number[]
 
 export function variantName({ column, types }: NonNullable<BoundType['variants']>, row: Row): string | undefined {
   const label = row[column.slot] ?? '';
-  return types.get(column.type.name === 'bpchar' ? label.trimEnd() : label)?.name;
+  return types.get(labelOf(column.type, label))?.name;
 }
 
 /** The slots that hold a page's cursor values and then a row's role, past those of the table's values. */

@@ -3,12 +3,9 @@ import { SheafError, StatementError } from '../db/errors.js';
 import { readCriteria } from '../loaders/criteria.js';
 import { probeRelation, probeValue } from '../loaders/probe.js';
 import type { BoundType, Field, Model, RowSet } from '../schema/model.js';
+import { rowSetsOf } from '../schema/model.js';
 import { ownerName } from '../schema/needs.js';
 import type { Problems } from '../schema/problems.js';
-
-function rowSetsOf(field: Field): readonly RowSet[] {
-  return 'rows' in field ? [field.rows] : field.kind === 'choice' ? field.choices.map(({ rows }) => rows) : [];
-}
 
 function allFields(model: Model): readonly Field[] {
   return [...model.fields.values()]

@@ -1,6 +1,6 @@
 import { codecOf } from '../db/codecs.js';
 import type { Origin } from '../loaders/batch-loader.js';
-import { type Criteria, readCriteria } from '../loaders/criteria.js';
+import { type Criteria, lookupCriteria } from '../loaders/criteria.js';
 import { encodeAt } from '../loaders/filter.js';
 import type { Loaders } from '../loaders/loaders.js';
 import { joinKey, type Row, type RowKey } from '../loaders/row.js';
@@ -59,7 +59,7 @@ export async function loadByKey(
 ): Promise<(Row | null)[]> {
   let criteria = criteriaByType.get(type);
   if (!criteria) {
-    criteria = readCriteria(model, { relation: keyLookup(type).relation, where: [], equalities: [] }, {}, 'set');
+    criteria = lookupCriteria(model, keyLookup(type).relation);
     criteriaByType.set(type, criteria);
   }
   const groups = await loaders.rows(criteria).load(keys, values, origin);

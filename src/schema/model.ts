@@ -267,3 +267,8 @@ export interface Model {
   /** The config's named filters, by type name. */
   readonly filters: ReadonlyMap<string, readonly string[]>;
 }
+
+/** The sets of rows that a field reads: one for a relation, and one for each table of a relation to several. */
+export function rowSetsOf(field: Field): readonly RowSet[] {
+  return 'rows' in field ? [field.rows] : field.kind === 'choice' ? field.choices.map(({ rows }) => rows) : [];
+}

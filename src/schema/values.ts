@@ -88,3 +88,8 @@ export function operandType(type: PgType): PgType {
 export function rowWidth(table: Table): number {
   return slotsOf(table).width;
 }
+
+/** A column's text as an enum or a discriminator names it. PostgreSQL pads char(n), and the padding means nothing. */
+export function labelOf(type: PgType, text: string): string {
+  return type.name === 'bpchar' ? text.trimEnd() : text;
+}

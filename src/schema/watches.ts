@@ -2,6 +2,7 @@ import { type SelectionSetNode, valueFromASTUntyped } from 'graphql';
 import type { Catalog, ForeignKey, Table } from '../db/catalog.js';
 import { sameColumns, sameTable } from './infer.js';
 import type { BoundType, ColumnValue, DeclaredRule, Model, Relation, RowSet, Value, Writable } from './model.js';
+import { rowSetsOf } from './model.js';
 import { innerSelections, type Needs, ownerName, selectedFields } from './needs.js';
 import { filterableFields } from './searchable.js';
 import { columnNames, columnValue } from './values.js';
@@ -113,9 +114,7 @@ function readPaths(model: Model, needs: Needs, root: BoundType, selectionSet: Se
       if (own) isExact = readLevel(type, steps, own, columns) && isExact;
       else if (field.kind === 'value' && field.value.source.kind === 'column') columns.add(field.value);
       else if (field.kind !== 'one' && field.kind !== 'list') isExact = false;
-      const sets =
-        'rows' in field ? [field.rows] : field.kind === 'choice' ? field.choices.map(({ rows }) => rows) : [];
-      for (const rows of sets) {
+      for (const rows of rowSetsOf(field)) {
         for (const value of rows.relation.from) columns.add(value);
         readRows(rows, steps, args, field.kind.startsWith('aggregate') ? undefined : innerSelections(selected));
       }

@@ -1,4 +1,4 @@
-import { readCriteria } from '../../loaders/criteria.js';
+import { lookupCriteria } from '../../loaders/criteria.js';
 import type { Row, RowKey } from '../../loaders/row.js';
 import type { Guard, Lookup, Model } from '../../schema/model.js';
 import { asError, type Call, permit } from '../field-resolver.js';
@@ -32,7 +32,7 @@ export async function loadReferences<Input>(
   });
   await Promise.all(
     [...byLookup].map(async ([{ relation }, wanted]) => {
-      const loader = call.walk.loaders.rows(readCriteria(model, { relation, where: [], equalities: [] }, {}, 'set'));
+      const loader = call.walk.loaders.rows(lookupCriteria(model, relation));
       const values = call.field.selection?.valuesOf(relation.target) ?? [];
       const groups = await loader.load(
         wanted.map(({ key }) => key),

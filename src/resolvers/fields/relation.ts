@@ -1,5 +1,5 @@
 import { type Groups, noRows } from '../../loaders/batch-loader.js';
-import { type Criteria, type Purpose, readCriteria } from '../../loaders/criteria.js';
+import { type Criteria, lookupCriteria, type Purpose, readCriteria } from '../../loaders/criteria.js';
 import { callResult } from '../../loaders/loaders.js';
 import { keyOf, type Row, type RowKey } from '../../loaders/row.js';
 import type {
@@ -12,6 +12,7 @@ import type {
   OneField,
   RowSet,
 } from '../../schema/model.js';
+import { labelOf } from '../../schema/values.js';
 import { type Call, type FieldResolver, fromArguments, permit } from '../field-resolver.js';
 import { lookupKey } from '../keys.js';
 import { decoded } from './value.js';
@@ -82,7 +83,7 @@ export function oneResolver(model: Model, { rows, guards, picks, coordinate }: O
 }
 
 export function findResolver(model: Model, { lookup, guards, coordinate }: FindField): FieldResolver {
-  const criteria = readCriteria(model, { relation: lookup.relation, where: [], equalities: [] }, {}, 'set');
+  const criteria = lookupCriteria(model, lookup.relation);
   return {
     guards,
     reads: () => [],
@@ -103,7 +104,7 @@ export function choiceResolver(
   const choose = (parent: Row): number => {
     if (!discriminator) return choices.findIndex(({ rows }) => keyOf(parent, rows.relation.from) !== null);
     const text = parent[discriminator.slot];
-    return choices.findIndex(({ label }) => label === (discriminator.type.name === 'bpchar' ? text?.trimEnd() : text));
+    return choices.findIndex(({ label }) => label === (text && labelOf(discriminator.type, text)));
   };
   return {
     guards,

@@ -16,7 +16,7 @@ import { Mismatch } from '../problems.js';
 import { scalarNameOf } from '../scalars.js';
 import { readDirective } from '../source.js';
 import { didYouMean, quoted } from '../suggest.js';
-import { integerKinds, numberKinds, operandType } from '../values.js';
+import { integerKinds, labelOf, numberKinds, operandType } from '../values.js';
 
 /** The PostgreSQL types that each scalar holds without loss, and the one that stands for it. */
 const fits: ReadonlyMap<string, { readonly kinds: readonly TypeKind[]; readonly own: string }> = new Map([
@@ -68,7 +68,7 @@ function enumCodec(schema: GraphQLSchema, type: GraphQLEnumType, pgType: PgType)
   if (missing.length > 0) throw new Mismatch(`can hold ${quoted(missing)}. Add a value for each to ${type.name}.`);
   return {
     decode(text: string): string {
-      const name = nameByLabel.get(pgType.name === 'bpchar' ? text.trimEnd() : text);
+      const name = nameByLabel.get(labelOf(pgType, text));
       if (name === undefined) throw new Error(`The database holds "${text}", which is no value of ${type.name}.`);
       return name;
     },
