@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { type Browser, type BrowserContext, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 
 function findChromium(): string {
   const folders = process.env.PATH?.split(delimiter) ?? [];
@@ -39,9 +39,17 @@ export function pageOpener() {
   });
   afterAll(() => browser?.close());
 
+  const contexts: BrowserContext[] = [];
+  const faults: string[] = [];
+  // This runs before every onTestFinished, so no page outlives a server that it may still be loading from.
+  afterEach(async () => {
+    await Promise.all(contexts.splice(0).map((context) => context.close()));
+    expect(faults.splice(0)).toEqual([]);
+  });
+
   return async (url: string, { expectedErrors, ...options }: Visit = {}): Promise<Page> => {
     const context = await browser.newContext({ viewport: { width: 1360, height: 860 }, ...options });
-    const faults: string[] = [];
+    contexts.push(context);
     const checkAddress = (address: string) => isLocal(new URL(address)) || faults.push(`Left loopback: ${address}`);
     await context.route(
       (address) => !isLocal(address),
@@ -52,10 +60,6 @@ export function pageOpener() {
     context.on('console', (message) => {
       const isFault = ['error', 'warning'].includes(message.type()) && !expectedErrors?.test(message.text());
       if (isFault) faults.push(`Console: ${message.text()}`);
-    });
-    onTestFinished(async () => {
-      await context.close();
-      expect(faults).toEqual([]);
     });
     const page = await context.newPage();
     page.on('websocket', (socket) => checkAddress(socket.url()));

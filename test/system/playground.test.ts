@@ -110,7 +110,11 @@ test('offers the tabs of the next server on the same port, and keeps edited ones
   await sheaf.close();
   const query = 'query Next { authors { name } }';
   const next = await createSheaf({ database: database.url, schema, log: 'silent', playground: { tabs: [{ query }] } });
-  onTestFinished(() => next.close());
+  onTestFinished(async () => {
+    const pageClosedFirst = page.isClosed();
+    await next.close();
+    expect(pageClosedFirst).toBe(true);
+  });
   await next.listen({ port: Number(new URL(url).port) });
   await page.goto(url);
   await ready();
