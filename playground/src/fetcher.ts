@@ -1,5 +1,5 @@
 import type { GraphiQLProps } from 'graphiql';
-import { type ExecutionResult, getOperationAST, type OperationTypeNode, parse } from 'graphql';
+import { type ExecutionResult, getOperationAST, type OperationDefinitionNode, parse } from 'graphql';
 import type { Sink } from 'graphql-ws';
 import type { Run, Runs } from './runs.js';
 import type { Trace } from './trace.js';
@@ -13,10 +13,11 @@ let runCount = 0;
 // GraphiQL's types ask for GraphQLError instances, but it only prints them.
 const forDisplay = (result: Promise<Result>): Promise<ExecutionResult> => result as Promise<ExecutionResult>;
 
-/** Read from the text being sent: the editor's own syntax tree lags behind typing. */
-function operationType({ query, operationName }: Request['params']): OperationTypeNode | undefined {
+/** Read from the text being sent: GraphiQL's syntax tree and operation name lag behind typing and tab changes. */
+function operationIn({ query, operationName }: Request['params']): OperationDefinitionNode | undefined {
   try {
-    return getOperationAST(parse(query), operationName)?.operation;
+    const document = parse(query);
+    return getOperationAST(document) ?? getOperationAST(document, operationName) ?? undefined;
   } catch {
     return undefined;
   }
@@ -60,10 +61,12 @@ function listen(url: URL, request: Request, report: Report, observer: Sink<unkno
 
 export function createFetcher(url: URL, runs: Runs): Fetcher {
   return (params, options = {}) => {
-    const request: Request = { params, headers: options.headers ?? {} };
+    const operation = operationIn(params);
+    const operationName = operation ? operation.name?.value : params.operationName;
+    const request: Request = { params: { ...params, operationName }, headers: options.headers ?? {} };
     // GraphiQL passes this option for what the user runs, and leaves it out of its own introspection.
     if (!('documentAST' in options)) return forDisplay(post(url, request));
-    const type = operationType(params);
+    const type = operation?.operation;
     const report = runs.begin();
     if (type !== 'subscription') return forDisplay(runTraced(url, request, type === 'query', report));
     return { subscribe: (observer: unknown) => listen(url, request, report, observer as Sink<unknown>) };

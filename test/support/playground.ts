@@ -10,7 +10,9 @@ export async function playgroundOn(page: Page) {
   await ready();
   const panel = page.getByRole('region', { name: 'Statements' });
   const read = (editor: Editor) => page.evaluate<string>(`${modelOf(editor)}.getValue()`);
-  const write = (editor: Editor, text: string) => page.evaluate(`${modelOf(editor)}.setValue(${JSON.stringify(text)})`);
+  const writing = (editor: Editor, text: string) => `${modelOf(editor)}.setValue(${JSON.stringify(text)})`;
+  const write = (editor: Editor, text: string) => page.evaluate(writing(editor, text));
+  const button = '.graphiql-execute-button';
   return {
     page,
     panel,
@@ -19,7 +21,10 @@ export async function playgroundOn(page: Page) {
     ready,
     tabs: () => page.locator('.graphiql-tab-button').allTextContents(),
     openTab: (title: string) => page.locator('.graphiql-tab-button').getByText(title, { exact: true }).click(),
-    press: () => page.locator('.graphiql-execute-button').click(),
+    press: () => page.locator(button).click(),
+    /** Leaves GraphiQL no time to read the new text. */
+    writeAndPress: (text: string) =>
+      page.evaluate(`${writing('operation', text)}; document.querySelector('${button}').click()`),
     headline: () => panel.getByRole('status').textContent(),
     result: async () => JSON.parse((await read('response')) || 'null'),
     /** Each statement's path, keys and rows. */

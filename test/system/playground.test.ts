@@ -101,10 +101,23 @@ test('gives each tab its variables and its own statements', async () => {
   await eventually(headline).toBe('1 statement');
 });
 
+test('runs the operation in the editor at once after its name has changed', async () => {
+  const { press, writeAndPress, result, headline, panel } = await visit([oneAuthor]);
+  await press();
+  await eventually(result).toEqual({ data: { author: { name: 'Bo' } } });
+  await writeAndPress('query Renamed { authors { id } }');
+  await eventually(result).toEqual({ data: { authors: [{ id: 1 }, { id: 2 }] } });
+  expect(await headline()).toBe('1 statement');
+  await panel.getByRole('button', { name: 'EXPLAIN' }).click();
+  expect(await panel.locator('.sheaf-plan').textContent()).toMatch(/Scan.* on author/);
+  await writeAndPress('{ authors { name } }');
+  await eventually(result).toEqual({ data: { authors: [{ name: 'Ann' }, { name: 'Bo' }] } });
+});
+
 test('offers the tabs of the next server on the same port, and keeps edited ones', async () => {
   const { page, sheaf, url, write, read, tabs, ready, panel } = await visit([shelves, oneAuthor]);
   await write('operation', 'query Mine { authors { id } }');
-  await page.waitForFunction(`localStorage['graphiql:tabState'].includes('query Mine')`);
+  await page.waitForFunction(`localStorage['graphiql:tabState']?.includes('query Mine')`);
   await panel.getByRole('button', { expanded: true }).click();
   await page.goto('about:blank');
   await sheaf.close();
