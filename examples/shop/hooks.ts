@@ -1,6 +1,6 @@
 import { SheafError } from 'sheafql';
 import type { Hooks } from './generated/server.js';
-import { hashPassword } from './passwords.js';
+import { hashPassword, isStorable } from './passwords.js';
 
 const MIN_PASSWORD_LENGTH = 8;
 
@@ -17,8 +17,11 @@ export const hooks: Hooks = {
   Customer: {
     async beforeWrite(customer) {
       const { email, password } = customer;
-      if (password !== undefined && password.length < MIN_PASSWORD_LENGTH) {
+      if (typeof password === 'string' && [...password].length < MIN_PASSWORD_LENGTH) {
         throw new SheafError('BAD_USER_INPUT', `A password needs at least ${MIN_PASSWORD_LENGTH} characters.`);
+      }
+      if (password && !isStorable(password)) {
+        throw new SheafError('BAD_USER_INPUT', 'A password cannot hold the character U+0000.');
       }
       return { ...customer, email: email?.toLowerCase(), password: password && (await hashPassword(password)) };
     },

@@ -1,3 +1,4 @@
+import { scryptSync } from 'node:crypto';
 import { assertObjectType, printSchema } from 'graphql';
 import { SignJWT } from 'jose';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -31,12 +32,21 @@ test('me is the caller, and null for nobody', async () => {
 test('a wrong password, an unknown email and an account with no password get the same answer', async () => {
   const answers = await Promise.all([
     shop.call('Login', { ...demoLogins.customer, password: 'not the password' }),
+    shop.call('Login', { ...demoLogins.customer, password: `${demoLogins.customer.password}\0` }),
     shop.call('Login', { ...demoLogins.customer, email: 'nobody@example.com' }),
     shop.call('Login', { email: 'customer3@example.com', password: '!' }),
     shop.call('Login', { email: 'customer3@example.com', password: '' }),
   ]);
   expect(answers[0]).toMatchObject({ data: null, code: 'UNAUTHENTICATED' });
-  expect(answers).toEqual(Array(4).fill(answers[0]));
+  expect(answers).toEqual(Array(5).fill(answers[0]));
+});
+
+test('a hash that was stored at another cost still logs in', async () => {
+  const key = scryptSync('an old password', 'salt', 32, { N: 1024, r: 8, p: 1 }).toString('base64');
+  await shop.query('UPDATE shop.customers SET password_hash = $1 WHERE id = 4', [`scrypt-1024-8-1$c2FsdA==$${key}`]);
+  const login = { email: 'customer4@example.com', password: 'an old password' };
+  expect((await (await logIn(login)).call('Me')).data.me.id).toBe(4);
+  expect((await shop.call('Login', { ...login, password: 'another password' })).code).toBe('UNAUTHENTICATED');
 });
 
 test('a token signed with another secret is refused, not taken for nobody', async () => {
@@ -69,6 +79,8 @@ test('a sign-up stores a salted hash, and roles come from the database', async (
 
 test.each([
   ['a short password', { password: 'short' }, 'BAD_USER_INPUT'],
+  ['a password of four characters in eight code units', { password: '😀😀😀😀' }, 'BAD_USER_INPUT'],
+  ['a short password padded with U+0000', { password: 'a'.padEnd(8, '\0') }, 'BAD_USER_INPUT'],
   ['roles of its own', { roles: ['staff'] }, 'BAD_USER_INPUT'],
   ['no address', { email: 'nobody' }, 'CONSTRAINT_VIOLATION'],
   ['a taken email', { email: 'STAFF@example.com' }, 'CONSTRAINT_VIOLATION'],
