@@ -21,11 +21,20 @@ import {
   literal,
   type Member,
   object,
+  omissible,
   type TypeText,
   union,
   wrapped,
 } from './syntax.js';
 import { scalarResult, type ValueTypes } from './value-types.js';
+
+/** A property with the name of one column and of another value's field is read as the field. */
+function isNameTaken(type: BoundType, value: ColumnValue): boolean {
+  return [type, ...(type.variants?.types.values() ?? [])].some(({ fields }) => {
+    const field = fields.get(columnOf(value).name);
+    return field !== undefined && field.kind !== 'nodeId' && (field.kind !== 'value' || field.value !== value);
+  });
+}
 
 /** The types of what resolvers give. It notes the types that were used, so that only they are written. */
 export class ResultTypes {
@@ -69,14 +78,14 @@ export class ResultTypes {
     const member = (value: ColumnValue, byColumn: boolean): Member => {
       const field = fieldOfColumn(type, value);
       return {
-        name: field && !byColumn ? field.name : columnOf(value).name,
+        name: field && (!byColumn || isNameTaken(type, value)) ? field.name : columnOf(value).name,
         type: field ? this.of(field.definition.type) : scalarResult(scalarNameOf(value.type.kind)),
       };
     };
     const key = union([false, true].map((byColumn) => object(needed.map((value) => member(value, byColumn)))));
     const rest = [...type.fields.values()]
       .filter((field) => field.kind === 'value' && !needed.some((value) => value === field.value))
-      .map(({ name, definition }) => ({ name, type: this.of(definition.type), optional: true }));
+      .map(({ name, definition }) => omissible(name, this.of(definition.type)));
     return rest.length > 0 ? intersection(key, object(rest)) : key;
   }
 

@@ -2,16 +2,18 @@ import {
   type GraphQLNamedType,
   type GraphQLObjectType,
   type GraphQLType,
+  getNullableType,
   isAbstractType,
   isInterfaceType,
   isObjectType,
   isScalarType,
   isSpecifiedScalarType,
+  type OperationDefinitionNode,
+  parse,
 } from 'graphql';
 import { SetupError } from '../db/errors.js';
 import { hasResolver } from '../resolvers/check-config.js';
-import type { ComputedField } from '../schema/model.js';
-import { parseSelection } from '../schema/needs.js';
+import type { ComputedField, DeclaredRule } from '../schema/model.js';
 import { scalars } from '../schema/scalars.js';
 import { didYouMean } from '../schema/suggest.js';
 import { columnFields } from '../schema/values.js';
@@ -19,7 +21,7 @@ import type { Project } from './load-schema.js';
 import type { PluginOptions } from './plugin.js';
 import { ResultTypes } from './result-types.js';
 import { selectionType } from './selection-type.js';
-import { block, entry, given, type Member, object, type TypeText, union } from './syntax.js';
+import { block, entry, given, type Member, object, omissible, type TypeText, union } from './syntax.js';
 import { ValueTypes } from './value-types.js';
 
 interface Writing extends Project {
@@ -70,14 +72,13 @@ function computedField({ engine }: Writing, type: GraphQLNamedType, name: string
   return field?.kind === 'computed' ? field : undefined;
 }
 
-function selected({ engine, values }: Writing, typeName: string, fields: string, fieldName = ''): TypeText {
-  const { fullSchema } = engine;
-  const type = fullSchema.getType(typeName) as GraphQLObjectType;
-  const selectionSet = parseSelection(fullSchema, typeName, fields, type.getFields()[fieldName]?.args);
-  return selectionType(fullSchema, values, type, [selectionSet]);
+/** The engine has checked `fields`, on the interface where it is an interface's: its fragments may be for other types. */
+function selected({ engine: { fullSchema }, values }: Writing, typeName: string, fields: string): TypeText {
+  const { selectionSet } = parse(`{${fields}\n}`).definitions[0] as OperationDefinitionNode;
+  return selectionType(fullSchema, values, fullSchema.getType(typeName) as GraphQLObjectType, [selectionSet]);
 }
 
-function parentType(writing: Writing, type: GraphQLObjectType, { name, needs }: ComputedField): TypeText {
+function parentType(writing: Writing, type: GraphQLObjectType, { needs }: ComputedField): TypeText {
   const { fullSchema, model } = writing.engine;
   const bound = model.types.get(type.name);
   if (!bound) {
@@ -86,14 +87,14 @@ function parentType(writing: Writing, type: GraphQLObjectType, { name, needs }: 
   }
   const columns = columnFields(bound).map((field) => field.name);
   const fields = needs?.fields ?? columns.join(' ');
-  return fields === '' ? object([]) : selected(writing, type.name, fields, name);
+  return fields === '' ? object([]) : selected(writing, type.name, fields);
 }
 
-/** A resolver on an interface serves the types that have none of their own, and gets the parent of each. */
+/** A resolver on an interface serves the types that have none of their own, and gets the parent and arguments of each. */
 function signaturesOf(writing: Writing, type: GraphQLNamedType): readonly Signature[] {
   if (!isObjectType(type) && !isInterfaceType(type)) return [];
   const concrete = isObjectType(type) ? [type] : writing.engine.fullSchema.getPossibleTypes(type);
-  return Object.values(type.getFields()).flatMap(({ name, args, type: result }) => {
+  return Object.values(type.getFields()).flatMap(({ name, type: result }) => {
     const computed = concrete.flatMap((own) => {
       const field = computedField(writing, own, name);
       return field ? [{ own, field }] : [];
@@ -104,7 +105,7 @@ function signaturesOf(writing: Writing, type: GraphQLNamedType): readonly Signat
     return {
       name,
       parent: union(served.map(({ own, field }) => parentType(writing, own, field))),
-      args: writing.values.arguments(args),
+      args: union(served.map(({ own }) => writing.values.arguments(own.getFields()[name]?.args ?? []))),
       result: writing.results.of(result, { awaited: true }),
     };
   });
@@ -117,9 +118,19 @@ function resolversOf(writing: Writing, type: GraphQLNamedType, signatures: reado
   });
   if (!isAbstractType(type) || writing.engine.model.types.has(type.name)) return members;
   const concrete = writing.engine.fullSchema.getPossibleTypes(type);
+  // With nothing to resolve to, its value would be `never`, which the config's own type refuses.
+  if (concrete.length === 0) return members;
   const names = union(concrete.map(({ name }) => ({ text: `'${name}'` })));
   const text = `TypeResolver<${writing.results.named(type).text}, ${names.text}>`;
   return [...members, { name: '__resolveType', type: { text }, optional: 'exact' }];
+}
+
+/** A name that is declared twice, as for before and after a change, has one function that gets both selections. */
+function ruleRowsOf(writing: Writing, typeName: string, rules: readonly DeclaredRule[]): readonly Member[] {
+  return [...new Set(rules.map(({ name }) => name))].map((name) => ({
+    name,
+    type: union(rules.filter((rule) => rule.name === name).map(({ needs }) => selected(writing, typeName, needs))),
+  }));
 }
 
 function checkMappers({ engine: { model, fullSchema } }: Project, { mappers = {} }: PluginOptions): void {
@@ -136,7 +147,10 @@ type Table = readonly (readonly [string, TypeText | readonly Member[]])[];
 function table(name: string, about: string, entries: Table, optional = false): string {
   const members = entries
     .filter(([, value]) => 'text' in value || value.length > 0)
-    .map(([key, value]) => ({ name: key, type: 'text' in value ? value : block(value), optional }))
+    .map(([key, value]): Member => {
+      const type = 'text' in value ? value : block(value);
+      return optional ? omissible(key, type) : { name: key, type };
+    })
     .sort((a, b) => (a.name < b.name ? -1 : 1));
   // A section of the config with nothing to hold must refuse every key, which the empty type would not.
   const type = optional && members.length === 0 ? 'Record<string, never>' : block(members).text;
@@ -161,15 +175,12 @@ export function serverTypes(project: Project, options: PluginOptions): string {
       : [type.name, resolversOf(writing, type, signatures)],
   );
   const writable = [...model.writable];
-  const ruleRows: Table = writable.map(([type, { rules }]) => [
-    type.name,
-    rules.map(({ name, needs }) => ({ name, type: selected(writing, type.name, needs) })),
-  ]);
-  const rules: Table = writable.map(([type, own]) => [
-    type.name,
-    own.rules.map(({ name }) => ({
+  const ruleRows = writable.map(([{ name }, { rules }]) => [name, ruleRowsOf(writing, name, rules)] as const);
+  const rules: Table = ruleRows.map(([typeName, rows]) => [
+    typeName,
+    rows.map(({ name }) => ({
       name,
-      type: { text: `Rule<${entry('RuleRows', type.name, name).text}>` },
+      type: { text: `Rule<${entry('RuleRows', typeName, name).text}>` },
       optional: 'exact',
     })),
   ]);
@@ -177,11 +188,12 @@ export function serverTypes(project: Project, options: PluginOptions): string {
     const text = `Hook<${entry('Offers', type.name).text}, ${entry('Writes', type.name).text}>`;
     return [type.name, object([{ name: 'beforeWrite', type: { text }, optional: 'exact' }])];
   });
+  // A patch can set any field to null, and PostgreSQL refuses that only after the hook has run.
   const columns = (typeOf: (type: GraphQLType) => TypeText): Table =>
     writable.map(([type, own]) => [
       type.name,
       object(
-        [...own.columns].map(([name, { definition }]) => ({ name, type: typeOf(definition.type), optional: true })),
+        [...own.columns].map(([name, { definition }]) => omissible(name, typeOf(getNullableType(definition.type)))),
       ),
     ]);
   const offers = columns((type) => values.input(type));

@@ -46,6 +46,11 @@ export function intersection(a: TypeText, b: TypeText): TypeText {
   return { text: `${grouped(a)} & ${grouped(b)}`, isUnion: true };
 }
 
+/** An object that leaves out `constructor` or `valueOf` still has the one it inherits, and TypeScript checks that. */
+export function omissible(name: string, type: TypeText): Member {
+  return { name, type: name in Object.prototype ? union([type, entry('Object', name)]) : type, optional: true };
+}
+
 function memberText({ name, type, optional }: Member): string {
   const key = /^[A-Za-z_]\w*$/.test(name) ? name : JSON.stringify(name);
   return `${key}${optional ? '?' : ''}: ${type.text}${optional === true ? ' | undefined' : ''}`;

@@ -28,6 +28,8 @@ function mustHaveResolver(schema: GraphQLSchema, type: GraphQLObjectType, field:
   const inherited = type.getInterfaces().flatMap((declaring) => declaring.getFields()[field.name] ?? []);
   const directed = [field, ...inherited].find(isDirected);
   if (directed) return hasDirective(directed, 'needs');
+  // Federation's own field, which Sheaf resolves.
+  if (type === schema.getQueryType() && field.name === '_service') return false;
   const result = getNamedType(field.type);
   const hasNoRows = isLeafType(result) || hasDirective(result, 'plain');
   return type === schema.getMutationType() || (type === schema.getQueryType() && hasNoRows);

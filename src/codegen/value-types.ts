@@ -8,7 +8,18 @@ import {
   isNonNullType,
 } from 'graphql';
 import type { PluginOptions } from './plugin.js';
-import { array, entry, given, literal, type Member, object, type TypeText, union, wrapped } from './syntax.js';
+import {
+  array,
+  entry,
+  given,
+  literal,
+  type Member,
+  object,
+  omissible,
+  type TypeText,
+  union,
+  wrapped,
+} from './syntax.js';
 
 /** For each scalar, what code is given, and then what else it may give back. */
 const scalarTypes: ReadonlyMap<string, readonly [string, ...string[]]> = new Map([
@@ -71,11 +82,10 @@ export class ValueTypes {
   arguments(fields: readonly (GraphQLArgument | GraphQLInputField)[]): TypeText {
     return object(
       fields.map(
-        ({ name, type, defaultValue }): Member => ({
-          name,
-          type: this.input(type),
-          optional: !isNonNullType(type) && defaultValue === undefined,
-        }),
+        ({ name, type, defaultValue }): Member =>
+          isNonNullType(type) || defaultValue !== undefined
+            ? { name, type: this.input(type) }
+            : omissible(name, this.input(type)),
       ),
     );
   }

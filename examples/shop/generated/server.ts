@@ -216,146 +216,149 @@ export type Results = {
 /** What a `beforeWrite` hook gets. */
 export type Offers = {
   Book: {
-    name?: string | undefined;
-    price?: string | undefined;
-    stock?: number | undefined;
-    attributes?: unknown | undefined;
+    name?: string | null | undefined;
+    price?: string | null | undefined;
+    stock?: number | null | undefined;
+    attributes?: unknown | null | undefined;
   };
-  Category: { name?: string | undefined };
+  Category: { name?: string | null | undefined };
   Contact: {
-    customerId?: number | undefined;
-    kind?: Enums['ContactKind'] | undefined;
-    value?: string | undefined;
+    customerId?: number | null | undefined;
+    kind?: Enums['ContactKind'] | null | undefined;
+    value?: string | null | undefined;
   };
   CreditNote: {
-    issuedOn?: string | undefined;
-    amount?: string | undefined;
-    reason?: string | undefined;
+    issuedOn?: string | null | undefined;
+    amount?: string | null | undefined;
+    reason?: string | null | undefined;
   };
   Customer: {
-    roles?: string[] | undefined;
-    email?: string | undefined;
-    password?: string | undefined;
+    roles?: string[] | null | undefined;
+    email?: string | null | undefined;
+    password?: string | null | undefined;
   };
-  Discount: { code?: string | undefined; percent?: string | undefined };
+  Discount: { code?: string | null | undefined; percent?: string | null | undefined };
   Gadget: {
-    name?: string | undefined;
-    price?: string | undefined;
-    stock?: number | undefined;
-    attributes?: unknown | undefined;
+    name?: string | null | undefined;
+    price?: string | null | undefined;
+    stock?: number | null | undefined;
+    attributes?: unknown | null | undefined;
   };
   Garment: {
-    name?: string | undefined;
-    price?: string | undefined;
-    stock?: number | undefined;
-    attributes?: unknown | undefined;
+    name?: string | null | undefined;
+    price?: string | null | undefined;
+    stock?: number | null | undefined;
+    attributes?: unknown | null | undefined;
   };
   Invoice: {
-    issuedOn?: string | undefined;
+    issuedOn?: string | null | undefined;
     paidOn?: string | null | undefined;
-    amount?: string | undefined;
+    amount?: string | null | undefined;
   };
   Note: {
-    text?: string | undefined;
-    createdAt?: string | undefined;
-    subjectType?: string | undefined;
+    text?: string | null | undefined;
+    createdAt?: string | null | undefined;
+    subjectType?: string | null | undefined;
   };
   Order: {
-    status?: Enums['OrderStatus'] | undefined;
+    status?: Enums['OrderStatus'] | null | undefined;
     reference?: string | null | undefined;
-    createdAt?: string | undefined;
+    createdAt?: string | null | undefined;
     placedAt?: string | null | undefined;
     dueOn?: string | null | undefined;
-    customerId?: number | undefined;
+    customerId?: number | null | undefined;
   };
   OrderLine: {
-    productId?: number | undefined;
-    quantity?: number | undefined;
-    unitPrice?: string | undefined;
+    productId?: number | null | undefined;
+    quantity?: number | null | undefined;
+    unitPrice?: string | null | undefined;
   };
-  Person: { firstName?: string | undefined; lastName?: string | undefined };
+  Person: { firstName?: string | null | undefined; lastName?: string | null | undefined };
   Product: {
-    name?: string | undefined;
-    price?: string | undefined;
-    stock?: number | undefined;
-    attributes?: unknown | undefined;
+    name?: string | null | undefined;
+    price?: string | null | undefined;
+    stock?: number | null | undefined;
+    attributes?: unknown | null | undefined;
   };
-  ProductSales: { units?: string | undefined; revenue?: string | undefined };
-  Store: { name?: string | undefined; city?: string | null | undefined };
+  ProductSales: { units?: string | null | undefined; revenue?: string | null | undefined };
+  Store: { name?: string | null | undefined; city?: string | null | undefined };
 };
 
 /** What a `beforeWrite` hook gives back. */
 export type Writes = {
   Book: {
-    name?: string | undefined;
-    price?: string | number | bigint | undefined;
-    stock?: number | undefined;
-    attributes?: unknown | undefined;
+    name?: string | null | undefined;
+    price?: string | number | bigint | null | undefined;
+    stock?: number | null | undefined;
+    attributes?: unknown | null | undefined;
   };
-  Category: { name?: string | undefined };
+  Category: { name?: string | null | undefined };
   Contact: {
-    customerId?: number | undefined;
-    kind?: Enums['ContactKind'] | undefined;
-    value?: string | undefined;
+    customerId?: number | null | undefined;
+    kind?: Enums['ContactKind'] | null | undefined;
+    value?: string | null | undefined;
   };
   CreditNote: {
-    issuedOn?: string | Date | undefined;
-    amount?: string | number | bigint | undefined;
-    reason?: string | undefined;
+    issuedOn?: string | Date | null | undefined;
+    amount?: string | number | bigint | null | undefined;
+    reason?: string | null | undefined;
   };
   Customer: {
-    roles?: readonly string[] | undefined;
-    email?: string | undefined;
-    password?: string | undefined;
+    roles?: readonly string[] | null | undefined;
+    email?: string | null | undefined;
+    password?: string | null | undefined;
   };
-  Discount: { code?: string | undefined; percent?: string | number | bigint | undefined };
+  Discount: {
+    code?: string | null | undefined;
+    percent?: string | number | bigint | null | undefined;
+  };
   Gadget: {
-    name?: string | undefined;
-    price?: string | number | bigint | undefined;
-    stock?: number | undefined;
-    attributes?: unknown | undefined;
+    name?: string | null | undefined;
+    price?: string | number | bigint | null | undefined;
+    stock?: number | null | undefined;
+    attributes?: unknown | null | undefined;
   };
   Garment: {
-    name?: string | undefined;
-    price?: string | number | bigint | undefined;
-    stock?: number | undefined;
-    attributes?: unknown | undefined;
+    name?: string | null | undefined;
+    price?: string | number | bigint | null | undefined;
+    stock?: number | null | undefined;
+    attributes?: unknown | null | undefined;
   };
   Invoice: {
-    issuedOn?: string | Date | undefined;
+    issuedOn?: string | Date | null | undefined;
     paidOn?: string | Date | null | undefined;
-    amount?: string | number | bigint | undefined;
+    amount?: string | number | bigint | null | undefined;
   };
   Note: {
-    text?: string | undefined;
-    createdAt?: string | Date | undefined;
-    subjectType?: string | undefined;
+    text?: string | null | undefined;
+    createdAt?: string | Date | null | undefined;
+    subjectType?: string | null | undefined;
   };
   Order: {
-    status?: Enums['OrderStatus'] | undefined;
+    status?: Enums['OrderStatus'] | null | undefined;
     reference?: string | null | undefined;
-    createdAt?: string | Date | undefined;
+    createdAt?: string | Date | null | undefined;
     placedAt?: string | Date | null | undefined;
     dueOn?: string | Date | null | undefined;
-    customerId?: number | undefined;
+    customerId?: number | null | undefined;
   };
   OrderLine: {
-    productId?: number | undefined;
-    quantity?: number | undefined;
-    unitPrice?: string | number | bigint | undefined;
+    productId?: number | null | undefined;
+    quantity?: number | null | undefined;
+    unitPrice?: string | number | bigint | null | undefined;
   };
-  Person: { firstName?: string | undefined; lastName?: string | undefined };
+  Person: { firstName?: string | null | undefined; lastName?: string | null | undefined };
   Product: {
-    name?: string | undefined;
-    price?: string | number | bigint | undefined;
-    stock?: number | undefined;
-    attributes?: unknown | undefined;
+    name?: string | null | undefined;
+    price?: string | number | bigint | null | undefined;
+    stock?: number | null | undefined;
+    attributes?: unknown | null | undefined;
   };
   ProductSales: {
-    units?: string | number | bigint | undefined;
-    revenue?: string | number | bigint | undefined;
+    units?: string | number | bigint | null | undefined;
+    revenue?: string | number | bigint | null | undefined;
   };
-  Store: { name?: string | undefined; city?: string | null | undefined };
+  Store: { name?: string | null | undefined; city?: string | null | undefined };
 };
 
 /** The input types in use above. */
