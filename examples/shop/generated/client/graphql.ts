@@ -1436,6 +1436,7 @@ export type QuerySearchProductsArgs = {
 
 export type Session = {
   __typename?: 'Session';
+  /** Read as the caller of `login`, so contacts and invoices need a further request with the token. */
   customer: Customer;
   /** Send it as the header `Authorization: Bearer …`. It lasts an hour. */
   token: Scalars['String']['output'];
