@@ -7,7 +7,7 @@ import {
   isLeafType,
   isListType,
 } from 'graphql';
-import type { BoundType, ColumnField, Field, NestedField, Writable, WriteField } from '../model.js';
+import type { BoundType, ColumnField, ColumnValue, Field, NestedField, Writable, WriteField } from '../model.js';
 import { Mismatch } from '../problems.js';
 import { hasDirective, readDirectives } from '../source.js';
 import { didYouMean } from '../suggest.js';
@@ -20,11 +20,19 @@ function isStored({ virtual, table }: BoundType): boolean {
   return !virtual && table.kind !== 'materialized view';
 }
 
+/** For the columns that Sheaf fills in itself, which no input can leave out. */
+function requireSettable(values: readonly (ColumnValue | undefined)[], role: string, fix: string): void {
+  const generated = values.find((value) => value && columnOf(value).generated);
+  if (generated) throw new Mismatch(`${role} "${columnOf(generated).name}", which is GENERATED ALWAYS. ${fix}`);
+}
+
 function nestedField(owner: BoundType, field: Field): NestedField {
   if (field.kind !== 'list' && (field.kind !== 'one' || field.picks))
     throw new Mismatch('is @nested, but is no relation.');
-  const { target, foreignKey, call, junction } = field.rows.relation;
+  const { target, to, foreignKey, call, junction } = field.rows.relation;
   if (foreignKey || call) throw new Mismatch(`is @nested, but ${target.name} holds no key to ${owner.name}.`);
+  if (junction?.table.kind === 'materialized view')
+    throw new Mismatch(`is @nested, but "${junction.table.name}" cannot be written.`);
   if (!junction && !isStored(target)) throw new Mismatch(`is @nested, but "${target.table.name}" cannot be written.`);
   if (field.rows.where.length > 0) throw new Mismatch('is @nested, so it cannot have a fixed filter.');
   if (target.variants && !junction) throw new Mismatch(`is @nested, but ${target.name} is not one concrete type.`);
@@ -32,6 +40,8 @@ function nestedField(owner: BoundType, field: Field): NestedField {
     throw new Mismatch(`is @nested, so ${target.name} needs a public field for each column of its key.`);
   }
   if (junction && target.key.length === 0) throw new Mismatch(`is @nested, so ${target.name} needs a key.`);
+  const filled = junction ? [...junction.from, ...junction.to] : [...to, target.variant?.column];
+  requireSettable(filled, 'is @nested, so it would set', 'Remove @nested.');
   return field;
 }
 
@@ -40,6 +50,7 @@ function versionField(type: BoundType, field: Field): ColumnField {
     throw new Mismatch('is a @version, so its column must be a NOT NULL integer.');
   }
   if (type.key.length === 0) throw new Mismatch(`is a @version, so ${type.name} needs a key.`);
+  requireSettable([field.value], 'is a @version, so Sheaf would set', 'Use a plain integer column.');
   return field;
 }
 
@@ -150,6 +161,8 @@ export function bindWrite(site: Site, action: WriteField['action'], writables: W
   if (owned) throw new Mismatch(`writes ${owned.name}, which is @owned: it changes only through its parent.`);
   if (!isStored(target)) throw new Mismatch(`cannot write "${target.table.name}".`);
   if (action === 'create' && target.variants) throw new Mismatch(`must return one of the types of ${target.name}.`);
+  if (action === 'create')
+    requireSettable([target.variant?.column], 'would set the discriminator', 'Write a resolver for this mutation.');
   if (action !== 'create' && many) throw new Mismatch(`uses @${action}, which changes one row.`);
   if (action !== 'create' && target.key.length === 0) throw new Mismatch(`needs a key on ${target.name}.`);
 

@@ -34,6 +34,11 @@ export function isWritable({ kind }: Table): boolean {
   return kind === 'table' || kind === 'partitioned';
 }
 
+/** Whether a nested write could fill in these columns. */
+function canSet(table: Table, columns: readonly string[]): boolean {
+  return isWritable(table) && !table.columns.some(({ name, generated }) => generated && columns.includes(name));
+}
+
 function linksFrom(child: Entity, entities: ReadonlyMap<string, Entity>, notes: string[]): Link[] {
   const { table } = child;
   return table.foreignKeys.flatMap((key) => {
@@ -109,7 +114,7 @@ function reverse(catalog: Catalog, { child, parent, key }: Link): RelationField 
     target: child,
     shape: many ? 'list' : 'optional',
     relation: isInferred(catalog, parent, child, many, join) ? {} : hasTwin ? join : { to: join.to },
-    nestable: isWritable(child.table) && !isMutual,
+    nestable: canSet(child.table, key.columns) && !isMutual,
   };
 }
 
@@ -147,7 +152,7 @@ function manyToMany(catalog: Catalog, near: Link, far: Link): RelationField[] {
       target,
       shape: 'list',
       relation,
-      nestable: isWritable(table) && target.key.length > 0,
+      nestable: canSet(table, [...through.from, ...through.to]) && target.key.length > 0,
     },
   ];
 }
