@@ -88,6 +88,8 @@ export interface Table extends TableName {
   readonly rowSecurity: boolean;
   /** Whether an extension owns it. */
   readonly fromExtension: boolean;
+  /** Set on a materialized view that cannot be read until it is refreshed. */
+  readonly unpopulated?: true;
   readonly comment?: string;
 }
 

@@ -92,13 +92,14 @@ export interface RelationRow {
   readonly form: 'r' | 'p' | 'v' | 'm' | 'f';
   readonly partition: boolean;
   readonly rowSecurity: boolean;
+  readonly populated: boolean;
   readonly fromExtension: boolean;
   readonly comment: string | null;
 }
 
 export const relationsSql: string = asJson(
   `select c.oid as id, n.nspname as schema, c.relname as name, c.relkind as form, c.relispartition as partition,
-    c.relrowsecurity as "rowSecurity",
+    c.relrowsecurity as "rowSecurity", c.relispopulated as populated,
     c.oid in (
       select objid from pg_catalog.pg_depend where classid = 'pg_catalog.pg_class'::regclass and deptype = 'e'
     ) as "fromExtension",

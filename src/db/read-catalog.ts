@@ -88,6 +88,7 @@ function tableOf(rows: Rows, row: RelationRow): Table {
     constraints: named,
     rowSecurity: row.rowSecurity,
     fromExtension: row.fromExtension,
+    ...(!row.populated && { unpopulated: true }),
     ...(row.comment !== null && { comment: row.comment }),
   };
 }

@@ -4,10 +4,13 @@ import type { Database } from '../db/database.js';
 import type { Limits } from '../loaders/limits.js';
 import { attachResolvers } from '../resolvers/attach.js';
 import { checkConfig, filterNames, hasResolver, ownScalars } from '../resolvers/check-config.js';
+import { checkPopulated } from '../resolvers/check-populated.js';
+import { checkSelections } from '../resolvers/check-selections.js';
 import { checkLiterals, checkStatements } from '../resolvers/check-statements.js';
 import { checkTriggers } from '../resolvers/check-triggers.js';
 import type { EngineConfig } from '../resolvers/config.js';
 import { Runtime } from '../resolvers/runtime.js';
+import { checkViewColumns } from '../resolvers/writes/check-view-columns.js';
 import { checkViews } from '../resolvers/writes/check-views.js';
 import { bindModel } from '../schema/bind/bind-model.js';
 import type { Model } from '../schema/model.js';
@@ -61,7 +64,8 @@ export async function createEngine({ sources, catalog, database, config }: Engin
   checkConfig(config, model, problems);
   await checkStatements(model, database, problems);
   await checkViews(model, database, problems);
-  checkLiterals(model, problems);
+  await checkViewColumns(model, database, problems);
+  await checkLiterals(model, database, problems);
   const scalars = ownScalars(config, source);
   let full: GraphQLSchema | undefined;
   const fullSchema = (): GraphQLSchema => {
@@ -69,6 +73,7 @@ export async function createEngine({ sources, catalog, database, config }: Engin
     return full;
   };
   const needs = checkNeeds(model, fullSchema, problems);
+  await checkSelections({ model, database, needs, fullSchema }, problems);
   problems.throwIfAny();
 
   // Hiding fields can leave a type empty or short of its interface, which only the public schema shows.
@@ -76,6 +81,7 @@ export async function createEngine({ sources, catalog, database, config }: Engin
   for (const fault of validateSchema(schema)) problems.graphqlError(fault);
   problems.throwIfAny();
   await checkTriggers(model, database, problems);
+  await checkPopulated(model, catalog, database, problems);
 
   const runtime = new Runtime({
     model,

@@ -1,17 +1,31 @@
 import { sql } from 'kysely';
-import type { Statement } from '../db/database.js';
-import type { BoundType, Relation, Value } from '../schema/model.js';
+import type { PgType, Table, TypeKind } from '../db/catalog.js';
+import type { Statement, Text } from '../db/database.js';
+import type { BoundType, FunctionCall, Relation, Value, WriteField } from '../schema/model.js';
+import type { Filter } from './filter.js';
 import { Conditions } from './sql/conditions.js';
-import { compile, fill, qualified, typed, typeSql, valueSql, whereClause } from './sql/fragments.js';
+import {
+  compile,
+  fill,
+  operandSql,
+  qualified,
+  type Sql,
+  typed,
+  typeSql,
+  valueSql,
+  whereClause,
+} from './sql/fragments.js';
 
 // Some of the SDL only PostgreSQL can check. These statements make it do so, and read nothing.
 
+/** A function's result is stood in for by a row of nulls, since planning a call may already run the function. */
+function rowsSql({ table, virtual }: BoundType): Sql {
+  if (!virtual) return qualified(table);
+  return sql`(select ${sql.join(table.columns.map(({ name, type }) => sql`null::${typeSql(type)} as ${sql.id(name)}`))})`;
+}
+
 export function probeValue(type: BoundType, value: Value): Statement {
-  return fill(
-    compile(sql`select from ${qualified(type.table)} t0 where false and (${valueSql(value, 't0')}) is null`),
-    [],
-    [],
-  );
+  return fill(compile(sql`select from ${rowsSql(type)} t0 where false and (${valueSql(value, 't0')}) is null`), [], []);
 }
 
 /** Fails when the two sides of a declared relation cannot be compared. */
@@ -22,3 +36,73 @@ export function probeRelation(relation: Relation): Statement {
   const where = whereClause([sql`false`, ...conditions.joined(relation, key, alias)]);
   return fill(compile(sql`select from ${qualified(relation.target.table)} ${sql.raw(alias)}${where}`), [], []);
 }
+
+/** The operands of a filter and of a function's call. */
+export interface Operands {
+  readonly operands: readonly Text[];
+  readonly filter?: Filter | undefined;
+  readonly call: FunctionCall | undefined;
+  readonly callOperands: readonly (number | undefined)[];
+}
+
+/** The kinds whose codecs let nothing through that PostgreSQL would refuse. */
+const checkedKinds: readonly TypeKind[] = ['text', 'int2', 'int4', 'int8'];
+
+function castOperand(operand: number | undefined, type: PgType, isArray: boolean = false): readonly Sql[] {
+  return operand === undefined || checkedKinds.includes(type.kind) ? [] : [operandSql(operand, type, isArray)];
+}
+
+function castOperands(filter: Filter): readonly Sql[] {
+  if ('filters' in filter) return filter.filters.flatMap(castOperands);
+  if ('filter' in filter) return castOperands(filter.filter);
+  if (filter.kind !== 'compare') return [];
+  return castOperand(filter.operand, filter.type, filter.operator === 'in' || filter.operator === 'not in');
+}
+
+/** Fails when an operand is no value of its type. Undefined when none is in doubt. */
+export function probeOperands({ operands, filter, call, callOperands }: Operands): Statement | undefined {
+  const parameters = call?.function.parameters.slice(call.function.parameters.length - call.arguments.length) ?? [];
+  const casts = [
+    ...parameters.flatMap(({ type }, index) => castOperand(callOperands[index], type)),
+    ...(filter ? castOperands(filter) : []),
+  ];
+  return casts.length === 0 ? undefined : fill(compile(sql`select ${sql.join(casts)}`), operands, []);
+}
+
+/** Fails when a view cannot take this write. EXPLAIN sees through the view, its rules and its triggers, and runs nothing. */
+export function probeWrite(
+  table: Table,
+  action: WriteField['action'],
+  columns: readonly string[],
+  returning: boolean,
+): Statement {
+  const names = columns.map((name) => sql.id(name));
+  const values =
+    names.length === 0
+      ? sql`default values`
+      : sql`(${sql.join(names)}) values (${sql.join(names.map(() => sql`null`))})`;
+  const writes = {
+    create: () => sql`insert into ${qualified(table)} ${values}`,
+    update: () => sql`update ${qualified(table)} set ${sql.join(names.map((name) => sql`${name} = null`))} where false`,
+    delete: () => sql`delete from ${qualified(table)} where false`,
+  };
+  return fill(compile(sql`explain ${writes[action]()}${sql.raw(returning ? ' returning true' : '')}`), [], []);
+}
+
+/** Each view that reads an unpopulated materialized view, at any depth: its schema and name, then those of the latter. */
+export const findUnpopulatedSources: Statement = {
+  sql: `with recursive reader(id, source) as (
+      select oid, oid from pg_catalog.pg_class where relkind = 'm' and not relispopulated
+      union
+      select v.oid, reader.source from reader
+      join pg_catalog.pg_depend d on d.refclassid = 'pg_catalog.pg_class'::regclass and d.refobjid = reader.id
+        and d.classid = 'pg_catalog.pg_rewrite'::regclass
+      join pg_catalog.pg_rewrite w on w.oid = d.objid and w.ev_type = '1'
+      join pg_catalog.pg_class v on v.oid = w.ev_class and v.relkind = 'v'
+    )
+    select vn.nspname, v.relname, sn.nspname, s.relname from reader
+    join pg_catalog.pg_class v on v.oid = reader.id join pg_catalog.pg_namespace vn on vn.oid = v.relnamespace
+    join pg_catalog.pg_class s on s.oid = reader.source join pg_catalog.pg_namespace sn on sn.oid = s.relnamespace
+    where v.relkind = 'v' order by 3, 4`,
+  parameters: [],
+};

@@ -1,11 +1,10 @@
 import type { Database, Statement } from '../db/database.js';
-import { SheafError, StatementError } from '../db/errors.js';
-import { readCriteria } from '../loaders/criteria.js';
 import { probeRelation, probeValue } from '../loaders/probe.js';
-import type { BoundType, Field, Model, RowSet } from '../schema/model.js';
+import type { BoundType, Field, Model } from '../schema/model.js';
 import { rowSetsOf } from '../schema/model.js';
 import { ownerName } from '../schema/needs.js';
 import type { Problems } from '../schema/problems.js';
+import { faultOfArguments, faultOfRows, refusalOf } from './refusals.js';
 
 function allFields(model: Model): readonly Field[] {
   return [...model.fields.values()]
@@ -17,17 +16,6 @@ function allFields(model: Model): readonly Field[] {
 function namesIn(literal: unknown): readonly string[] {
   if (typeof literal !== 'object' || literal === null) return [];
   return Object.entries(literal).flatMap(([name, inner]) => [name, ...namesIn(inner)]);
-}
-
-function faultOf(model: Model, rows: RowSet): string | undefined {
-  try {
-    readCriteria(model, rows, {}, 'list');
-    return undefined;
-  } catch (error) {
-    if (error instanceof SheafError) return error.message;
-    if (error instanceof RangeError) return 'its filter leads back to itself.';
-    throw error;
-  }
 }
 
 /** An interface's field is checked for all its types. */
@@ -58,8 +46,8 @@ function checkCursors(model: Model, list: Field, problems: Problems): void {
   );
 }
 
-/** Reads the filters and orders that directives fix, as a request would. Safe on a model with faults. */
-export function checkLiterals(model: Model, problems: Problems): void {
+/** Reads the filters and orders that directives fix, and arguments' defaults, as a request would. Safe on a model with faults. */
+export async function checkLiterals(model: Model, database: Database, problems: Problems): Promise<void> {
   // `@aggregate` and `@pick` take over the literals of their list, which is bound before them and answers for them.
   const seen = new Set<unknown>();
   for (const field of allFields(model)) {
@@ -71,16 +59,20 @@ export function checkLiterals(model: Model, problems: Problems): void {
     for (const { literal, rows } of literals.filter((own) => !seen.has(own.literal))) {
       if (typeof literal === 'object') seen.add(literal);
       if (namesIn(literal).some((name) => problems.isFailedField(name))) continue;
-      const fault = faultOf(model, rows);
+      const fault = await faultOfRows(model, database, rows);
       if (fault) problems.error(field.definition.astNode, `${field.coordinate} has a faulty literal: ${fault}`);
+    }
+    for (const { name, defaultValue, astNode } of field.definition.args) {
+      const fault =
+        defaultValue !== undefined && (await faultOfArguments(model, database, field, { [name]: defaultValue }));
+      if (fault) problems.error(astNode, `${field.coordinate} has a faulty default: ${fault}`);
     }
   }
 }
 
 function probesOf(model: Model, field: Field): readonly Statement[] {
   const owner = model.types.get(ownerName(field));
-  if (field.kind === 'value')
-    return owner && !owner.virtual && field.value.source.kind === 'sql' ? [probeValue(owner, field.value)] : [];
+  if (field.kind === 'value') return owner && field.value.source.kind === 'sql' ? [probeValue(owner, field.value)] : [];
   // The list that these draw on has the same relation.
   if (field.kind === 'aggregate' || (field.kind === 'one' && field.picks)) return [];
   return rowSetsOf(field)
@@ -101,17 +93,9 @@ function probesOf(model: Model, field: Field): readonly Statement[] {
 export async function checkStatements(model: Model, database: Database, problems: Problems): Promise<void> {
   for (const field of allFields(model)) {
     for (const statement of probesOf(model, field)) {
-      const session = database.session({ mode: 'snapshot', primary: true });
-      try {
-        await session.run({ ...statement, prepare: false });
-        await session.commit();
-      } catch (error) {
-        session.abort(error as Error);
-        if (!(error instanceof StatementError)) throw error;
-        // Privileges are checked after the statement is found sound, and requests may run under another role.
-        if (error.code !== '42501')
-          problems.error(field.definition.astNode, `${field.coordinate} is refused by PostgreSQL: ${error.message}.`);
-      }
+      const refusal = await refusalOf(database, statement);
+      if (refusal)
+        problems.error(field.definition.astNode, `${field.coordinate} is refused by PostgreSQL: ${refusal.message}.`);
     }
   }
 }

@@ -161,7 +161,7 @@ function reportCycles(model: Model, needs: Needs, computed: readonly ComputedFie
 }
 
 /** A `@needs` that a type has from a bound interface is a selection on that interface, fragments and all. */
-function declaringField(model: Model, field: ComputedField): Field {
+export function declaringField(model: Model, field: ComputedField): Field {
   const inherited = model.types
     .get(ownerName(field))
     ?.abstractTypes.flatMap(({ fields }) => fields.get(field.name) ?? []);

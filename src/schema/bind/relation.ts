@@ -1,4 +1,4 @@
-import type { Table } from '../../db/catalog.js';
+import type { Table, TableName } from '../../db/catalog.js';
 import { forwardJoins, inferJoins, isUnique, type Join, junctionJoins, reverseJoins, sameColumns } from '../infer.js';
 import type { BoundType, ColumnValue, Relation, RowSet } from '../model.js';
 import { Mismatch } from '../problems.js';
@@ -74,6 +74,11 @@ function paired(from: readonly ColumnValue[], to: readonly ColumnValue[]): void 
 
 const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
+/** A table as the SQL in a message names it. */
+export function sqlName({ schema, name }: TableName): string {
+  return `${identifier(schema)}.${identifier(name)}`;
+}
+
 function warnIfUnindexed(site: Site, table: Table, columns: readonly string[]): void {
   if (table.kind === 'view' || table.kind === 'foreign') return;
   // The key's columns may be the second part of an index when the relation's own filter gives the first.
@@ -86,7 +91,7 @@ function warnIfUnindexed(site: Site, table: Table, columns: readonly string[]): 
   warn(
     site,
     `has no index on its key, so loading it scans "${table.name}". ` +
-      `CREATE INDEX ON ${identifier(table.schema)}.${identifier(table.name)} (${columns.map(identifier).join(', ')});`,
+      `CREATE INDEX ON ${sqlName(table)} (${columns.map(identifier).join(', ')});`,
   );
 }
 
