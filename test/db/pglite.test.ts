@@ -3,10 +3,11 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../src/db/connect.js';
-import { failureOf, statement, value } from '../support/sessions.js';
+import { eventually, failureOf, statement, value } from '../support/sessions.js';
 
 const root = mkdtempSync(join(tmpdir(), 'sheaf-pglite-'));
 afterAll(() => rmSync(root, { recursive: true }));
@@ -67,8 +68,76 @@ test('a first start that was cut short is made again, and the wait for its one c
   await database.close();
 }, 180_000);
 
+const RECURSION = `
+  CREATE TABLE item (id int);
+  CREATE FUNCTION endless() RETURNS int LANGUAGE plpgsql AS 'BEGIN RETURN endless(); END';
+`;
+const alone = { mode: 'autocommit' } as const;
+
+test('a crash fails its statement, keeps none of it, and the folder is opened again', async () => {
+  const warnings: string[] = [];
+  const url = `pglite:${join(root, 'crash')}`;
+  const options = { pool: { waitMs: 170_000 }, onWarning: (text: string) => warnings.push(text) };
+  const database = await connect(url, options);
+  const heard: string[] = [];
+  await database.listen('news', { notify: (payload) => heard.push(payload) });
+  await value(database, `${RECURSION} INSERT INTO item VALUES (1)`, alone);
+
+  const crashes = [
+    statement('INSERT INTO item SELECT CASE WHEN n < $1 THEN n ELSE endless() END FROM generate_series(2, 9) n', '5'),
+    statement('INSERT INTO item VALUES (2); SELECT endless()'),
+    statement('COPY item FROM STDIN'),
+  ];
+  for (const crash of crashes) {
+    expect(await failureOf(database.session(alone).run(crash))).toMatchObject({ code: 'UNAVAILABLE' });
+    expect(await value(database, 'SELECT array_agg(id) FROM item')).toBe('{1}');
+  }
+  expect(warnings).toEqual(crashes.map(() => expect.stringMatching(/^PGlite crashed .* restarts from its folder/)));
+  await value(database, "NOTIFY news, 'back'", alone);
+  await eventually(() => heard).toEqual(['back']);
+
+  await failureOf(value(database, 'SELECT endless()'));
+  const duringRestart = failureOf(value(database, 'SELECT 1'));
+  await nextTurn();
+  await database.close();
+  expect(await duringRestart).toMatchObject({ code: 'UNAVAILABLE' });
+  expect(readdirSync(join(root, 'crash')).filter((name) => name.endsWith('.lock'))).toEqual([]);
+  expect(process.exitCode ?? 0).toBe(0);
+}, 180_000);
+
+test('a database in memory that crashed is unavailable, not empty', async () => {
+  const database = await connect('pglite::memory:');
+  await value(database, RECURSION, alone);
+  expect(await failureOf(value(database, 'SELECT endless()'))).toMatchObject({ code: 'UNAVAILABLE' });
+  expect(await failureOf(value(database, 'SELECT 1'))).toMatchObject({ code: 'UNAVAILABLE' });
+  expect(await database.isReady()).toBe(false);
+  await database.close();
+}, 180_000);
+
+test("the folder's own settings do not change the text of values", async () => {
+  const url = `pglite:${join(root, 'settings')}`;
+  const first = await connect(url);
+  const settings = [
+    'DateStyle = German',
+    'IntervalStyle = iso_8601',
+    'extra_float_digits = 0',
+    'bytea_output = escape',
+  ];
+  for (const setting of settings) await value(first, `ALTER SYSTEM SET ${setting}`, alone);
+  await first.close();
+  const database = await connect(url);
+  const sql = "SELECT concat_ws('|', date '2001-02-03', interval '1 day', 0.1::float8 + 0.2, bytea 'a')";
+  expect(await value(database, sql)).toBe('2001-02-03|1 day|0.30000000000000004|\\x61');
+  await database.close();
+}, 180_000);
+
 test.each([
   ['documents', ['notes.txt'], 'holds other files'],
+  [
+    'documents, put there after a start was cut short,',
+    ['PG_VERSION', 'notes.txt', 'sheaf.unfinished'],
+    'holds other files',
+  ],
   ['server', ['PG_VERSION', 'postmaster.opts'], 'belongs to a PostgreSQL server'],
 ])('a folder of %s is refused and left as it is', async (name, files, message) => {
   const folder = folderWith(name, files);

@@ -7,6 +7,7 @@ const LOCK = /^sheaf-(\d+)-(\d*)\.lock$/;
 /** Present while a new database is being written, so that one cut short is made again and not opened. */
 const UNFINISHED = 'sheaf.unfinished';
 const HARMLESS = new Set(['.DS_Store', '.gitignore', '.gitkeep', 'lost+found']);
+const POSTGRES_ENTRY = /^(base|global|PG_VERSION|pg_\w+(\.conf)?|postgresql(\.auto)?\.conf|postmaster\.pid)$/;
 
 export interface HeldFolder {
   readonly isNew: boolean;
@@ -38,8 +39,12 @@ const contentsOf = (folder: string): string[] =>
 
 function checkContents(folder: string): void {
   const names = contentsOf(folder);
-  if (names.length === 0 || names.includes(UNFINISHED)) return;
-  if (!names.includes('PG_VERSION')) {
+  if (names.length === 0) return;
+  // An unfinished folder is emptied, so it must hold nothing that was put there since.
+  const isDatabase = names.includes(UNFINISHED)
+    ? names.every((name) => name === UNFINISHED || POSTGRES_ENTRY.test(name))
+    : names.includes('PG_VERSION');
+  if (!isDatabase) {
     throw new SetupError(
       `The folder "${folder}" holds other files and no PGlite database. Name a new or empty folder.`,
     );
