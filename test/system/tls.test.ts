@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
@@ -16,6 +16,19 @@ function certificate(name: string, commonName: string, ...flags: string[]) {
   execFileSync('openssl', [...request.split(' '), ...flags], { cwd: folder, stdio: 'ignore' });
 }
 
+/** Has an authority add its list of revoked certificates to a file. */
+function revocationList(file: string, authority: string, revoked?: string) {
+  writeFileSync(join(folder, 'index'), '');
+  writeFileSync(join(folder, 'ca.cnf'), '[ca]\ndefault_ca = own\n[own]\ndatabase = index\ndefault_md = sha256\n');
+  const run = (flags: string) =>
+    execFileSync('openssl', `ca -config ca.cnf -cert ${authority}.crt -keyfile ${authority}.key ${flags}`.split(' '), {
+      cwd: folder,
+      stdio: 'pipe',
+    });
+  if (revoked) run(`-revoke ${revoked}.crt`);
+  writeFileSync(join(folder, file), run('-gencrl -crldays 2'), { flag: 'a' });
+}
+
 beforeAll(async () => {
   vi.stubEnv('HOME', folder);
   const signed = ['-CA', 'ca.crt', '-CAkey', 'ca.key'];
@@ -23,6 +36,10 @@ beforeAll(async () => {
   certificate('other', 'another');
   certificate('server', 'localhost', ...signed, '-addext', 'subjectAltName=DNS:localhost');
   certificate('client', 'certified', ...signed);
+  revocationList('clean.crl', 'other');
+  revocationList('clean.crl', 'ca');
+  revocationList('revoked.crl', 'ca', 'server');
+  writeFileSync(join(folder, 'empty.crt'), '');
   const files = ['ca.crt', 'server.crt', 'server.key'].map((name) => [name, readFileSync(join(folder, name), 'utf8')]);
   const rules = [
     'hostssl all certified all cert',
@@ -45,7 +62,7 @@ afterAll(async () => {
 });
 
 const url = (user: string, query: string, host = '127.0.0.1') =>
-  `postgres://${user}:sheaf-test@${host}:${cluster.port}/postgres?${query.replace(/\w+\.(crt|key)/g, (file) => join(folder, file))}`;
+  `postgres://${user}:sheaf-test@${host}:${cluster.port}/postgres?${query.replace(/\w+\.(crt|key|crl)/g, (file) => join(folder, file))}`;
 
 async function encrypted(address: string) {
   const database = await connect(address);
@@ -66,6 +83,7 @@ test.each([
   ['postgres', 'ssl=true', true],
   ['postgres', 'sslmode=require&channel_binding=require', true],
   ['postgres', 'sslmode=verify-ca&sslrootcert=ca.crt', true],
+  ['postgres', 'sslmode=verify-ca&sslrootcert=ca.crt&sslcrl=clean.crl', true],
   ['certified', 'sslmode=require&sslcert=client.crt&sslkey=client.key', true],
 ])('%s with "%s" is encrypted: %s', async (user, query, expected) => {
   expect(await encrypted(url(user, query))).toBe(expected);
@@ -78,6 +96,11 @@ test.each([
   ['postgres', 'sslmode=verify-ca&sslrootcert=other.crt', 'TLS failed'],
   ['postgres', 'sslmode=verify-ca', 'Name its file in sslrootcert'],
   ['postgres', 'sslmode=verify-full&sslrootcert=ca.crt', 'does not match'],
+  ['postgres', 'sslmode=verify-ca&sslrootcert=empty.crt', 'is empty or not in PEM form'],
+  ['postgres', 'sslmode=verify-ca&sslrootcert=ca.crt&sslcrl=revoked.crl', 'certificate revoked'],
+  ['secure', 'sslmode=prefer&sslrootcert=other.crt', 'TLS failed'],
+  ['certified', 'sslmode=prefer', 'client certificate'],
+  ['certified', 'sslmode=require&sslcert=client.crt', 'Name its file in sslkey'],
   ['postgres', 'sslrootcert=system', 'TLS failed'],
   ['clear', 'sslmode=require&channel_binding=require', 'channel binding'],
   ['postgres', 'sslmode=disable&channel_binding=require', 'channel binding'],

@@ -7,6 +7,7 @@ import type { Target } from './target.js';
 /** No line of pg_hba.conf lets this kind of connection in. */
 const NOT_ADMITTED = '28000';
 const NO_TLS = 'The server does not support SSL connections';
+const WAY_CLOSED = /pg_hba\.conf|SSL required/;
 
 const NETWORK_FAULTS: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'nothing is listening there. Check the host and port, and that the server is running',
@@ -62,7 +63,9 @@ export async function openTarget({ config, tls, requiresChannelBinding }: Target
       if (codeOf(error) !== NOT_ADMITTED && !pooler && !isTlsFault(error) && !(error instanceof SetupError)) break;
     }
   }
-  throw errors.findLast((error) => messageOf(error) !== NO_TLS) ?? errors[0];
+  // That one way is closed says less than why the other failed.
+  const telling = errors.filter((error) => messageOf(error) !== NO_TLS);
+  throw telling.findLast((error) => !WAY_CLOSED.test(messageOf(error))) ?? telling.at(-1) ?? errors[0];
 }
 
 function reasonOf(error: unknown): string {

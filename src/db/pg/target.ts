@@ -3,7 +3,8 @@ import { userInfo } from 'node:os';
 import type pg from 'pg';
 import { parse } from 'pg-connection-string';
 import { SetupError } from '../errors.js';
-import { type TlsChoice, tlsChoices } from './tls.js';
+import { passwordFromFile } from './password-file.js';
+import { negotiationOf, type TlsChoice, tlsChoices } from './tls.js';
 
 /** A server and how to reach it. */
 export interface Target {
@@ -22,12 +23,14 @@ const VARIABLES = {
   dbname: 'PGDATABASE',
   user: 'PGUSER',
   password: 'PGPASSWORD',
+  passfile: 'PGPASSFILE',
   options: 'PGOPTIONS',
   application_name: 'PGAPPNAME',
   connect_timeout: 'PGCONNECT_TIMEOUT',
   channel_binding: 'PGCHANNELBINDING',
   sslmode: 'PGSSLMODE',
   sslrootcert: 'PGSSLROOTCERT',
+  sslcrl: 'PGSSLCRL',
   sslcert: 'PGSSLCERT',
   sslkey: 'PGSSLKEY',
   sslpassword: undefined,
@@ -36,12 +39,38 @@ const VARIABLES = {
 
 export type Parameter = keyof typeof VARIABLES;
 
+/** Those that would change where libpq connects, or how safely. */
+const UNSUPPORTED_VARIABLES = [
+  'PGHOSTADDR',
+  'PGSERVICE',
+  'PGTARGETSESSIONATTRS',
+  'PGREQUIREAUTH',
+  'PGREQUIREPEER',
+  'PGREQUIRESSL',
+  'PGSSLCRLDIR',
+  'PGSSLMINPROTOCOLVERSION',
+];
+
+const BINDINGS = ['disable', 'prefer', 'require'];
 const SOCKET_FOLDERS = ['/var/run/postgresql', '/tmp'];
 const CONNECT_SECONDS = 10;
+/** A timer given a longer delay fires at once. */
+const LONGEST_MS = 2 ** 31 - 1;
 
 // The URL is never quoted back: when it is malformed, any part of it may be the password.
 const malformed = (why: string): SetupError =>
   new SetupError(`The database URL ${why}. Write postgres://user:password@host:5432/database, or pglite:DIR.`);
+
+/** A `%` that starts no escape stands for itself. */
+const decode = (text: string): string => text.replace(/(%[\da-f]{2})+/gi, decodeURIComponent);
+
+/** pg's parser gets only the host: it refuses a port without one, and garbles escapes that stand beside a space. */
+function authorityParameters(authority: string): Record<string, string | null> {
+  const at = authority.lastIndexOf('@');
+  const [user = '', ...password] = authority.slice(0, Math.max(at, 0)).split(':');
+  const [, host = '', port = ''] = /^(.*?)(?::(\d*))?$/s.exec(authority.slice(at + 1)) ?? [];
+  return { host: parse(`postgres://${host}/`).host, port, user: decode(user), password: decode(password.join(':')) };
+}
 
 function urlParameters(url: string, warn: (message: string) => void): Map<string, string | null | undefined> {
   if (url === '') return new Map();
@@ -49,20 +78,26 @@ function urlParameters(url: string, warn: (message: string) => void): Map<string
   if (authority === undefined) throw malformed('does not start with "postgres://"');
   const given = new URLSearchParams(query.replaceAll('+', '%2B'));
   const unencoded = 'is malformed (in a password, write "/" as %2F, "?" as %3F and "#" as %23)';
-  if (/[#@]/.test(path + [...given.keys()].join()) || authority.includes('#')) throw malformed(unencoded);
+  const unknown = [...given].filter(([name]) => !Object.hasOwn(VARIABLES, name));
+  if (/[#@]/.test(path + unknown.join()) || authority.includes('#')) throw malformed(unencoded);
   if (authority.slice(authority.lastIndexOf('@') + 1).includes(',')) throw malformed('names several hosts');
 
   let parameters: Map<string, string | null | undefined>;
   try {
-    const { host, port, user, password } = parse(`postgres://${authority}/`);
-    parameters = new Map(Object.entries({ host, port, user, password, dbname: decodeURIComponent(path.slice(1)) }));
+    parameters = new Map(
+      Object.entries({ ...authorityParameters(authority), dbname: decodeURIComponent(path.slice(1)) }),
+    );
   } catch {
     throw malformed('has a malformed host, port or percent-encoding');
   }
+  let afterPassword = false;
   for (const [name, value] of given) {
     if (Object.hasOwn(VARIABLES, name)) parameters.set(name, value);
     else if (name === 'ssl' && /^(true|1)$/.test(value)) parameters.set('sslmode', given.get('sslmode') ?? 'require');
+    // What follows an unencoded "&" in a password looks like a parameter.
+    else if (afterPassword) warn('A parameter after the password in the database URL is ignored. Write "&" as %26.');
     else warn(`The parameter "${name}" in the database URL is not supported, and is ignored.`);
+    afterPassword ||= name === 'password' || name === 'sslpassword';
   }
   return parameters;
 }
@@ -83,6 +118,10 @@ export function targetOf(url: string, warn: (message: string) => void, environme
     return parameters.get(name) || (variable && environment[variable]) || undefined;
   };
 
+  for (const variable of UNSUPPORTED_VARIABLES) {
+    if (environment[variable]) warn(`The variable ${variable} is not supported, and is ignored.`);
+  }
+
   const port = Number(get('port') ?? 5432);
   if (!Number.isInteger(port) || port < 1 || port > 65_535) {
     throw new SetupError("The database's port must be a number from 1 to 65535.");
@@ -91,28 +130,29 @@ export function targetOf(url: string, warn: (message: string) => void, environme
   if (!Number.isFinite(seconds)) throw new SetupError('connect_timeout must be a number of seconds.');
   const host = get('host') ?? SOCKET_FOLDERS.find((folder) => existsSync(`${folder}/.s.PGSQL.${port}`)) ?? 'localhost';
   const user = get('user') ?? loginName();
-  const binding = get('channel_binding');
+  const database = get('dbname') ?? user;
+  const binding = get('channel_binding') ?? 'disable';
+  if (!BINDINGS.includes(binding)) {
+    throw new SetupError(`channel_binding "${binding}" is not one of ${BINDINGS.join(', ')}.`);
+  }
+  const tls = tlsChoices(host, get);
+  const hosts = SOCKET_FOLDERS.includes(host) ? [host, 'localhost'] : [host];
   const config = {
     host,
     port,
     user,
-    password: get('password'),
-    database: get('dbname') ?? user,
+    password: get('password') ?? (() => passwordFromFile(get('passfile'), [hosts, [`${port}`], [database], [user]])),
+    database,
     options: get('options'),
     application_name: get('application_name') ?? 'sheaf',
-    connectionTimeoutMillis: Math.max(0, seconds * 1000),
-    enableChannelBinding: binding === 'require' || binding === 'prefer',
-    sslnegotiation: get('sslnegotiation') as pg.ClientConfig['sslnegotiation'],
+    connectionTimeoutMillis: Math.min(Math.max(0, seconds * 1000), LONGEST_MS),
+    enableChannelBinding: binding !== 'disable',
+    sslnegotiation: negotiationOf(host, get, tls),
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
     pipeline: true,
   };
-  return {
-    config,
-    tls: tlsChoices(host, get),
-    requiresChannelBinding: binding === 'require',
-    address: addressOf(config),
-  };
+  return { config, tls, requiresChannelBinding: binding === 'require', address: addressOf(config) };
 }
 
 export function addressOf({ host = 'localhost', port = 5432 }: pg.ClientConfig): string {
