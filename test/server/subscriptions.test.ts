@@ -1,13 +1,17 @@
 import { once } from 'node:events';
 import { createClient } from 'graphql-ws';
 import { SignJWT } from 'jose';
-import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
 import WebSocket from 'ws';
+import { follow as joinFeed } from '../../src/execution/change-feed.js';
 import { type Config, connect } from '../../src/index.js';
 import { changeTriggers, triggerSql } from '../../src/loaders/triggers.js';
 import type { Untyped } from '../../src/resolvers/config.js';
 import { type Served, serve } from '../support/engine.js';
 import { patiently, secret, serverStarter } from './library.js';
+
+// The real feed runs, and its calls are recorded.
+vi.mock('../../src/execution/change-feed.js', { spy: true });
 
 const ddl = `
   CREATE TABLE carts (id int PRIMARY KEY, owner text NOT NULL, note jsonb);
@@ -62,23 +66,19 @@ function open(url: string, query: string, token?: string) {
   return { events, ended, client, connected };
 }
 
-/** The protocol does not say when a subscription is live, so this touches a cart until it answers, and then marks the end. */
+/**
+ * The protocol does not say when a subscription is live, and writing until one answers would leave an unknown number
+ * of events on their way. So this waits for the server to join the feed, and then for the event of a single write.
+ */
 async function follow(url: string, query: string, { token, id = 1, run = served.query }: Untyped = {}) {
-  const subscription = open(url, query.replace(/\} \}$/, 'mark: note } }'), token);
-  const marked = (mark: number) => async () => {
-    await run(`UPDATE carts SET note = '${mark}' WHERE id = ${id}`);
-    return subscription.events.at(-1)?.data.cartChanged?.mark;
-  };
-  await expect.poll(marked(0), patiently).toBe(0);
-  await run(`UPDATE carts SET note = NULL WHERE id = ${id}`);
-  await expect.poll(() => subscription.events.at(-1).data.cartChanged.mark, patiently).toBeNull();
+  const joins = vi.mocked(joinFeed).mock;
+  const before = joins.calls.length;
+  const subscription = open(url, query, token);
+  await expect.poll(() => joins.settledResults[before]?.type, patiently).toBe('fulfilled');
+  await run(`UPDATE carts SET note = '0' WHERE id = ${id}`);
+  await expect.poll(() => subscription.events, patiently).toHaveLength(1);
   subscription.events.length = 0;
-  const carts = () =>
-    subscription.events.map(({ data }) => {
-      const { mark, ...cart } = data.cartChanged ?? {};
-      return data.cartChanged && cart;
-    });
-  return { ...subscription, carts };
+  return { ...subscription, carts: () => subscription.events.map(({ data }) => data.cartChanged) };
 }
 
 test('a missing trigger is a warning, and the SQL can be run twice', async () => {
@@ -143,7 +143,7 @@ test("events are read under the subscriber's scope, and a row that leaves it bec
 
 test("one event's error is its own and is masked, and big numbers keep their digits", async () => {
   const { url } = await start({ production: true });
-  const { events, connected } = await follow(url, 'subscription { cartChanged { id fails } }');
+  const { events, connected } = await follow(url, 'subscription { cartChanged { id fails note } }');
   const texts: string[] = [];
   (await connected).on('message', (data: Buffer) => texts.push(String(data)));
   await served.query('UPDATE carts SET note = NULL');
@@ -156,7 +156,7 @@ test("one event's error is its own and is masked, and big numbers keep their dig
   expect(JSON.stringify(byId)).not.toContain('a secret');
   const touch = () =>
     served.query(`UPDATE carts SET note = '[12345678901234567890]' WHERE id = 1`).then(() => texts.at(-1));
-  await expect.poll(touch, patiently).toContain('"mark":[12345678901234567890]');
+  await expect.poll(touch, patiently).toContain('"note":[12345678901234567890]');
 });
 
 test.each([
