@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { compare } from './checks/compare.mjs';
+import { compression } from './checks/compression.mjs';
 import { distinctQueries, REQUESTS } from './checks/distinct-queries.mjs';
 import { scaling } from './checks/scaling.mjs';
 import { startup } from './checks/startup.mjs';
@@ -15,6 +16,7 @@ import { shopQueries } from './suites/shop.mjs';
 const CHECKS = {
   compare: { run: compare },
   scaling: { run: scaling },
+  compression: { run: compression },
   memory: { run: distinctQueries },
   startup: { run: startup },
 };

@@ -6,9 +6,9 @@ import { fixed, printSection, table, verdict, verdictTable } from '../report/mar
 import { startSheaf } from '../servers/contenders.mjs';
 import { prepareShop } from '../suites/shop.mjs';
 
-const QUERY =
+export const QUERY =
   'query ($first: Int!) { orders(first: $first) { id status lines { quantity unitPrice product { name } } } }';
-const SIZES = [100, 1000, 10_000];
+export const SIZES = [100, 1000, 10_000];
 
 export async function scaling({ postgres, rounds, seconds }) {
   tell('Timing responses of growing size');

@@ -1,9 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { constants, gzip } from 'node:zlib';
+import { constants, gzip, type ZlibOptions } from 'node:zlib';
 import type { Reply } from './errors.js';
 
 /** Less than this leaves in a new connection's first flight of packets anyway. */
 const COMPRESS_FROM = 14_000;
+
+export const GZIP_OPTIONS: ZlibOptions = { level: constants.Z_BEST_SPEED };
 
 export function isLoopback(address: string): boolean {
   return address === '::1' || /^(::ffff:)?127\./.test(address);
@@ -28,7 +30,7 @@ export function send(response: ServerResponse, { status, headers, body }: Reply,
     response.end(body);
     return;
   }
-  gzip(body, { level: constants.Z_BEST_SPEED }, (error, packed) => {
+  gzip(body, GZIP_OPTIONS, (error, packed) => {
     if (response.headersSent) return;
     if (!error) response.setHeader('content-encoding', 'gzip');
     response.end(error ? body : packed);
