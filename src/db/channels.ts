@@ -1,9 +1,8 @@
 import type { Listener } from './database.js';
 import { messageOf } from './faults.js';
+import { identifier } from './identifiers.js';
 
 const MAX_NAME_BYTES = 63;
-
-export const quoteChannel = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
 /** Who listens to what. A channel has one LISTEN, however many listeners. */
 export class Channels {
@@ -27,7 +26,7 @@ export class Channels {
       );
     }
     const channel = this.channels.get(name) ?? {
-      ready: this.command(`LISTEN ${quoteChannel(name)}`),
+      ready: this.command(`LISTEN ${identifier(name)}`),
       members: new Set(),
     };
     const member = { listener };
@@ -43,7 +42,7 @@ export class Channels {
     }
     return async () => {
       // UNLISTEN fails only with its connection, which ends the listening just as well.
-      if (leave()) await this.command(`UNLISTEN ${quoteChannel(name)}`).catch(() => {});
+      if (leave()) await this.command(`UNLISTEN ${identifier(name)}`).catch(() => {});
     };
   }
 

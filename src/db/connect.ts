@@ -2,6 +2,7 @@ import type pg from 'pg';
 import type { Database, PoolOptions } from './database.js';
 import { SetupError } from './errors.js';
 import { openPostgres } from './pg/pg-database.js';
+import { LONGEST_TIMER_MS } from './timers.js';
 
 /** A `postgres://` URL, `''` for the `PG*` variables, `pglite:DIR`, `pglite::memory:`, or a pool that stays the caller's. */
 export type DatabaseSource = string | pg.Pool;
@@ -15,12 +16,12 @@ export interface ConnectOptions {
 }
 
 const PGLITE = 'pglite:';
-/** The longest delay that a timer takes. */
-const MOST = 2 ** 31 - 1;
 
 function whole(name: keyof PoolOptions, value: number, least: number): number {
-  if (Number.isInteger(value) && value >= least && value <= MOST) return value;
-  throw new SetupError(`The setting "pool.${name}" must be a whole number from ${least} to ${MOST}, not ${value}.`);
+  if (Number.isInteger(value) && value >= least && value <= LONGEST_TIMER_MS) return value;
+  throw new SetupError(
+    `The setting "pool.${name}" must be a whole number from ${least} to ${LONGEST_TIMER_MS}, not ${value}.`,
+  );
 }
 
 /** Resolves once the database has answered, and rejects with a `SetupError` that says why it has not. */

@@ -12,6 +12,7 @@ import {
 } from 'kysely';
 import { decoderOf, encodeParameter } from './codecs.js';
 import type { Database, DescribedResult, Session, Statement } from './database.js';
+import { identifier } from './identifiers.js';
 
 /** The tables of a database that is only known at run time. */
 // biome-ignore lint/suspicious/noExplicitAny: it is Kysely's own way to say that any table and column may be named.
@@ -41,8 +42,6 @@ class TextConnection implements DatabaseConnection {
   }
 }
 
-const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-
 async function command(connection: DatabaseConnection, sql: string): Promise<void> {
   await connection.executeQuery(CompiledQuery.raw(sql));
 }
@@ -50,9 +49,9 @@ async function command(connection: DatabaseConnection, sql: string): Promise<voi
 const common = {
   async init() {},
   async destroy() {},
-  savepoint: (connection, name) => command(connection, `SAVEPOINT ${quote(name)}`),
-  rollbackToSavepoint: (connection, name) => command(connection, `ROLLBACK TO SAVEPOINT ${quote(name)}`),
-  releaseSavepoint: (connection, name) => command(connection, `RELEASE SAVEPOINT ${quote(name)}`),
+  savepoint: (connection, name) => command(connection, `SAVEPOINT ${identifier(name)}`),
+  rollbackToSavepoint: (connection, name) => command(connection, `ROLLBACK TO SAVEPOINT ${identifier(name)}`),
+  releaseSavepoint: (connection, name) => command(connection, `RELEASE SAVEPOINT ${identifier(name)}`),
 } satisfies Partial<Driver>;
 
 function kyselyWith<Tables>(driver: Driver): Kysely<Tables> {

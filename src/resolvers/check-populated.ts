@@ -1,8 +1,8 @@
 import type { ASTNode } from 'graphql';
 import type { Catalog, Table, TableName } from '../db/catalog.js';
 import type { Database } from '../db/database.js';
+import { sqlName } from '../db/identifiers.js';
 import { findUnpopulatedSources } from '../loaders/probe.js';
-import { sqlName } from '../schema/bind/relation.js';
 import { type Model, rowSetsOf } from '../schema/model.js';
 import type { Problems } from '../schema/problems.js';
 

@@ -64,6 +64,27 @@ function nestedInput(field: NestedField, member: string, type: GraphQLInputType)
   return membersOf(type)[patchName(nestedKey(field)?.map(({ name }) => name) ?? [])]?.type;
 }
 
+function declaredMutations({ fields, source }: Model): readonly WriteField[] {
+  return [...(fields.get(source.getMutationType()?.name ?? '')?.values() ?? [])].filter(
+    (field) => field.kind === 'write',
+  );
+}
+
+/** The table of each declared mutation and each `@nested` field. The latter has no one action. */
+export function writtenTables(
+  model: Model,
+): readonly (Pick<TableWrite, 'field' | 'table'> & { readonly action?: WriteField['action'] })[] {
+  const declared = declaredMutations(model).map((field) => ({
+    field,
+    table: field.target.table,
+    action: field.action,
+  }));
+  const nested = [...model.writable.values()]
+    .flatMap((writable) => [...writable.nested.values()])
+    .map((field) => ({ field, table: (field.rows.relation.junction ?? field.rows.relation.target).table }));
+  return [...declared, ...nested];
+}
+
 /** Every write that the declared mutations can reach. */
 export function tableWrites(model: Model): readonly TableWrite[] {
   const writes: TableWrite[] = [];
@@ -96,8 +117,7 @@ export function tableWrites(model: Model): readonly TableWrite[] {
       }
     }
   };
-  for (const field of model.fields.get(model.source.getMutationType()?.name ?? '')?.values() ?? []) {
-    if (field.kind !== 'write') continue;
+  for (const field of declaredMutations(model)) {
     const { target, action, lookup, definition } = field;
     const valuesName = action === 'create' ? 'input' : patchName(lookup?.arguments.map(({ name }) => name) ?? []);
     visit({ field, target, action, input: definition.args.find(({ name }) => name === valuesName)?.type });

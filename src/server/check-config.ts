@@ -1,5 +1,6 @@
 import type { PoolOptions } from '../db/database.js';
 import { SetupError } from '../db/errors.js';
+import { LONGEST_TIMER_MS } from '../db/timers.js';
 import { defaultLimits } from '../loaders/limits.js';
 import type { Hooks } from '../resolvers/config.js';
 import { didYouMean, quoted } from '../schema/suggest.js';
@@ -77,7 +78,7 @@ const flag: Check = must('true or false', (value) => typeof value === 'boolean')
 const callable: Check = must('a function', (value) => typeof value === 'function');
 const object: Check = must('an object', isRecord);
 // Node's timers overflow above this.
-const positive: Check = integer(1, 2 ** 31 - 1);
+const positive: Check = integer(1, LONGEST_TIMER_MS);
 
 const authChecks: Record<keyof AuthConfig, Check> = {
   secret: text,
@@ -103,7 +104,7 @@ const checkAll: Check = shape<Config>({
   pool: shape<PoolOptions>({
     size: positive,
     waitMs: positive,
-    maxReplicaLagMs: integer(0, 2 ** 31 - 1),
+    maxReplicaLagMs: integer(0, LONGEST_TIMER_MS),
     listenUrl: text,
   }),
   replicas: listOf(text),

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { LONGEST_TIMER_MS } from '../db/timers.js';
 
 /** Counts the responses that have not left yet, so that closing can wait for them. */
 export class InFlight {
@@ -21,7 +22,7 @@ export class InFlight {
 
   drain(mostMs: number): Promise<void> {
     return new Promise((resolve) => {
-      const timer = setTimeout(resolve, Math.min(mostMs, 2 ** 31 - 1));
+      const timer = setTimeout(resolve, Math.min(mostMs, LONGEST_TIMER_MS));
       this.#onEmpty = () => {
         clearTimeout(timer);
         resolve();

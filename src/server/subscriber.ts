@@ -11,6 +11,7 @@ import { CloseCode, makeServer } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import type { Database } from '../db/database.js';
 import { parseExact, stringifyExact } from '../db/exact-json.js';
+import { LONGEST_TIMER_MS } from '../db/timers.js';
 import { limitExceeded } from '../loaders/limits.js';
 import { admitDocument } from './admit-document.js';
 import { badRequest, describeFailure, errorFormatter, hasCode, reviewErrors } from './errors.js';
@@ -20,7 +21,6 @@ import type { Service } from './service.js';
 /** A peer that has not answered one ping by the next is gone, or is not reading. */
 const PING_MS = 15_000;
 const TRY_AGAIN_LATER = 1013;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** With long numbers exact, as over HTTP. graphql-ws takes a parsed message too, and refuses a text that is not JSON. */
 function readMessage(text: string): string {

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Channels, quoteChannel } from '../channels.js';
+import { Channels } from '../channels.js';
 import { ask, step } from '../connection.js';
 import type { Listener } from '../database.js';
 import { SetupError } from '../errors.js';
 import { shutDown, unreachable } from '../faults.js';
+import { identifier } from '../identifiers.js';
 import type { PgConnection } from './pg-connection.js';
 
 const HEARTBEAT_MS = 3000;
@@ -57,7 +58,7 @@ export class Notifications {
     try {
       if (connection.pooled) await this.checkDelivery(connection);
       connection.client.on('notification', ({ channel, payload }) => this.channels.notify(channel, payload ?? ''));
-      for (const name of this.channels.names) await ask(connection, step(`LISTEN ${quoteChannel(name)}`), ANSWER_MS);
+      for (const name of this.channels.names) await ask(connection, step(`LISTEN ${identifier(name)}`), ANSWER_MS);
       if (this.closed) throw shutDown();
     } catch (error) {
       await connection.close();
@@ -77,7 +78,7 @@ export class Notifications {
 
   /** A pooler in transaction mode accepts LISTEN and then delivers nothing, so one notification is tried. */
   private async checkDelivery(connection: PgConnection): Promise<void> {
-    const channel = quoteChannel(`sheaf_${randomUUID()}`);
+    const channel = identifier(`sheaf_${randomUUID()}`);
     const heard = new Promise<boolean>((resolve) => connection.client.once('notification', () => resolve(true)));
     await ask(connection, step(`LISTEN ${channel}`), ANSWER_MS);
     const sender = await this.reach();

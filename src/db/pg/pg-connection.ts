@@ -2,6 +2,7 @@ import type pg from 'pg';
 import { ask, type Connection, type Outcome, step, type Trip } from '../connection.js';
 import type { PostgresReport } from '../errors.js';
 import { refusal, unavailable } from '../faults.js';
+import { OUTPUT_SETTINGS } from '../output-settings.js';
 import { COMMIT_READ, ROLLBACK, setConfig } from '../transaction-steps.js';
 import { type BackendKey, requestCancel } from './cancel.js';
 import { PreparedStatements } from './prepared-statements.js';
@@ -15,15 +16,6 @@ const CANCEL_AFTER_MS = 25;
 /** A request that overtakes its statement is ignored, so it is repeated. */
 const CANCEL_AGAIN_MS = 300;
 const GREETING_MS = 10_000;
-
-/** The settings that the text of values depends on, what we need them to be, and the values that will do. */
-const OUTPUT_SETTINGS = [
-  ['DateStyle', 'ISO', /^ISO/],
-  ['IntervalStyle', 'postgres', /^postgres$/],
-  ['extra_float_digits', '3', /^[1-3]$/],
-  ['bytea_output', 'hex', /^hex$/],
-  ['client_encoding', 'UTF8', /^UTF8$/],
-] as const;
 
 const GREETING = step(
   `SELECT pg_catalog.pg_backend_pid(), ${OUTPUT_SETTINGS.map(([name]) => `pg_catalog.current_setting('${name}')`).join(', ')}`,

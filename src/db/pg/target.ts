@@ -3,6 +3,7 @@ import { userInfo } from 'node:os';
 import type pg from 'pg';
 import { parse } from 'pg-connection-string';
 import { SetupError } from '../errors.js';
+import { LONGEST_TIMER_MS } from '../timers.js';
 import { passwordFromFile } from './password-file.js';
 import { negotiationOf, type TlsChoice, tlsChoices } from './tls.js';
 
@@ -54,8 +55,6 @@ const UNSUPPORTED_VARIABLES = [
 const BINDINGS = ['disable', 'prefer', 'require'];
 const SOCKET_FOLDERS = ['/var/run/postgresql', '/tmp'];
 const CONNECT_SECONDS = 10;
-/** A timer given a longer delay fires at once. */
-const LONGEST_MS = 2 ** 31 - 1;
 
 // The URL is never quoted back: when it is malformed, any part of it may be the password.
 const malformed = (why: string): SetupError =>
@@ -145,7 +144,7 @@ export function targetOf(url: string, warn: (message: string) => void, environme
     database,
     options: get('options'),
     application_name: get('application_name') ?? 'sheaf',
-    connectionTimeoutMillis: Math.min(Math.max(0, seconds * 1000), LONGEST_MS),
+    connectionTimeoutMillis: Math.min(Math.max(0, seconds * 1000), LONGEST_TIMER_MS),
     enableChannelBinding: binding !== 'disable',
     sslnegotiation: negotiationOf(host, get, tls),
     keepAlive: true,

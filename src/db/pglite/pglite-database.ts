@@ -1,10 +1,12 @@
 import { resolve } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
-import { Channels, quoteChannel } from '../channels.js';
+import { Channels } from '../channels.js';
 import type { Connection } from '../connection.js';
 import type { Database, Session, SessionOptions } from '../database.js';
 import { SetupError } from '../errors.js';
 import { messageOf } from '../faults.js';
+import { identifier } from '../identifiers.js';
+import { OUTPUT_SETTINGS } from '../output-settings.js';
 import { Pool } from '../pool.js';
 import { answers } from '../readiness.js';
 import { PooledSession } from '../session.js';
@@ -20,14 +22,6 @@ export interface PgliteSettings {
 const MEMORY = ':memory:';
 /** `//data` would be a folder at the root, and PGlite's own `memory://` one named "memory:". */
 const URL_LIKE = /^([\w-]{2,}:\/\/|\/\/(?!\/))/;
-/** The text of values depends on these, and start parameters win over the folder's configuration files. */
-const OUTPUT_SETTINGS = [
-  'DateStyle=ISO',
-  'IntervalStyle=postgres',
-  'extra_float_digits=3',
-  'bytea_output=hex',
-  'client_encoding=UTF8',
-];
 
 /** PGlite's runtime records the status of its own `main` as that of our process. */
 async function keepingExitCode<T>(work: () => Promise<T>): Promise<T> {
@@ -40,8 +34,10 @@ async function keepingExitCode<T>(work: () => Promise<T>): Promise<T> {
 }
 
 async function start(path: string | undefined): Promise<PGlite> {
+  // Start parameters win over the folder's configuration files.
+  const output = OUTPUT_SETTINGS.map(([name, value]) => `${name}=${value}`);
   // The timer that reports on a recovery outlives a backend that crashes, and would keep the process alive.
-  const settings = [...OUTPUT_SETTINGS, 'log_startup_progress_interval=0'];
+  const settings = [...output, 'log_startup_progress_interval=0'];
   const startParams = [...PGlite.defaultStartParams, ...settings.flatMap((setting) => ['-c', setting])];
   try {
     return await keepingExitCode(() => PGlite.create(path, { startParams }));
@@ -67,7 +63,7 @@ export async function openPglite(location: string, { waitMs, warn, progress }: P
   async function open(): Promise<Connection> {
     if (crashed && !folder) throw new Error('The in-memory PGlite database was lost in a crash.');
     const pglite = await start(path);
-    for (const name of channels.names) await pglite.exec(`LISTEN ${quoteChannel(name)}`);
+    for (const name of channels.names) await pglite.exec(`LISTEN ${identifier(name)}`);
     pglite.onNotification((channel, payload) => channels.notify(channel, payload));
     return new PgliteConnection(pglite, (reason) => {
       crashed = true;

@@ -3,7 +3,7 @@ import type { StatementError } from '../../db/errors.js';
 import { probeWrite } from '../../loaders/probe.js';
 import type { Model } from '../../schema/model.js';
 import type { Problems } from '../../schema/problems.js';
-import { type SetColumn, type TableWrite, tableWrites } from '../../schema/table-writes.js';
+import { type SetColumn, type TableWrite, tableWrites, writtenTables } from '../../schema/table-writes.js';
 import { columnOf } from '../../schema/values.js';
 import { refusalOf } from '../refusals.js';
 
@@ -16,16 +16,6 @@ const fixes: Readonly<Record<SetColumn['by'], string>> = {
   'own input': 'Remove it from the input, or give the view an INSTEAD OF trigger.',
   sheaf: 'Give the view an INSTEAD OF trigger, or write to its table.',
 };
-
-function writesViews({ writable, fields, source }: Model): boolean {
-  for (const field of fields.get(source.getMutationType()?.name ?? '')?.values() ?? [])
-    if (field.kind === 'write' && field.target.table.kind === 'view') return true;
-  for (const { nested } of writable.values()) {
-    for (const { rows } of nested.values())
-      if ((rows.relation.junction ?? rows.relation.target).table.kind === 'view') return true;
-  }
-  return false;
-}
 
 /** One statement if the write is sound, and one more for each column if it is not. */
 async function checkWrite(database: Database, write: TableWrite, problems: Problems): Promise<void> {
@@ -57,6 +47,6 @@ async function checkWrite(database: Database, write: TableWrite, problems: Probl
 
 /** A view that takes a write may still not take it in every column, and only PostgreSQL knows in which. */
 export async function checkViewColumns(model: Model, database: Database, problems: Problems): Promise<void> {
-  if (!writesViews(model)) return;
+  if (!writtenTables(model).some(({ table }) => table.kind === 'view')) return;
   for (const write of tableWrites(model)) if (write.table.kind === 'view') await checkWrite(database, write, problems);
 }

@@ -2,22 +2,13 @@ import type { Database } from '../../db/database.js';
 import { findWritable } from '../../loaders/sql/write.js';
 import type { Model } from '../../schema/model.js';
 import type { Problems } from '../../schema/problems.js';
+import { writtenTables } from '../../schema/table-writes.js';
 
 const verbs = { create: 'insert into', update: 'update', delete: 'delete from' } as const;
 
 /** Only PostgreSQL knows whether a view or a foreign table takes the writes that the SDL declares. */
 export async function checkViews(model: Model, database: Database, problems: Problems): Promise<void> {
-  const mutations = model.fields.get(model.source.getMutationType()?.name ?? '')?.values() ?? [];
-  const declared = [...mutations].flatMap((field) =>
-    field.kind === 'write' ? { field, table: field.target.table, action: field.action } : [],
-  );
-  const nested = [...model.writable.values()]
-    .flatMap((writable) => [...writable.nested.values()])
-    .map((field) => {
-      const { junction, target } = field.rows.relation;
-      return { field, table: junction?.table ?? target.table, action: undefined };
-    });
-  for (const { field, table, action } of [...declared, ...nested]) {
+  for (const { field, table, action } of writtenTables(model)) {
     if (table.kind !== 'view' && table.kind !== 'foreign') continue;
     const session = database.session({ mode: 'single', primary: true });
     const statement = findWritable(table, action ? [action] : ['create', 'update', 'delete']);

@@ -1,4 +1,5 @@
-import type { Table, TableName } from '../../db/catalog.js';
+import type { Table } from '../../db/catalog.js';
+import { identifier, sqlName } from '../../db/identifiers.js';
 import { forwardJoins, inferJoins, isUnique, type Join, junctionJoins, reverseJoins, sameColumns } from '../infer.js';
 import type { BoundType, ColumnValue, Relation, RowSet } from '../model.js';
 import { Mismatch } from '../problems.js';
@@ -70,13 +71,6 @@ function paired(from: readonly ColumnValue[], to: readonly ColumnValue[]): void 
   throw new Mismatch(
     `joins [${quoted(columnNames(from))}] to [${quoted(columnNames(to))}]. Name as many columns on each side in @relation.`,
   );
-}
-
-const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-
-/** A table as the SQL in a message names it. */
-export function sqlName({ schema, name }: TableName): string {
-  return `${identifier(schema)}.${identifier(name)}`;
 }
 
 function warnIfUnindexed(site: Site, table: Table, columns: readonly string[]): void {

@@ -1,0 +1,2 @@
+/** A timer given a longer delay fires at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
